@@ -1,0 +1,37 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "model/case.hpp"
+
+namespace linepack::input {
+
+/// Where a case comes from.
+struct Source {
+  std::filesystem::path path;          ///< Names the case; relative paths start from its folder.
+  std::optional<std::string> text;     ///< TOML that is read in place of the file.
+  std::vector<std::string> overrides;  ///< KEY=VALUE, as given to --set.
+  bool needs_end = true;               ///< Whether a missing time.end is a fault.
+};
+
+struct Loaded {
+  model::Case problem;
+  std::string text;                   ///< The case file as UTF-8.
+  std::vector<std::string> warnings;  ///< Likely slips.
+  std::vector<std::string> notes;     ///< Choices made on the user's behalf.
+  std::vector<std::string> ignored;   ///< What the files hold that linepack does not use.
+};
+
+/// Reads and validates a case on the calling rank. Throws linepack::Error with all its faults.
+Loaded load(const Source& source);
+
+/// What `linepack check` prints.
+std::string describe(const Loaded& loaded);
+
+/// Writes case.toml and CSV tables that load to the same problem. Replaces files only if forced.
+void write_native(const model::Case& problem, const std::filesystem::path& folder, bool force);
+
+}  // namespace linepack::input

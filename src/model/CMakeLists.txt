@@ -1,0 +1,1 @@
+linepack_layer(model MPI::MPI_CXX PkgConfig::MUPARSER)

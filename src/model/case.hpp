@@ -1,0 +1,117 @@
+#pragma once
+
+// A whole problem as plain values in SI. Node, Edge, Equipment and Settings hold no pointers, so
+// that they can travel between ranks as bytes.
+
+#include <array>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "model/signal.hpp"
+#include "physics/gas_spec.hpp"
+
+namespace linepack::model {
+
+using physics::unset;
+
+enum class BoundaryKind { closed, pressure, enthalpy, outflow };
+
+struct Node {
+  double height = 0;
+  double x = unset;
+  double y = unset;
+  double volume = 0;
+  double pressure_min = unset;
+  double pressure_max = unset;
+  double start_pressure = unset;  ///< initial.pressure_at
+  Signal boundary;                ///< An inflow is a negative outflow.
+  BoundaryKind boundary_kind = BoundaryKind::closed;
+};
+
+enum class EdgeType { pipe, short_pipe, valve, compressor, control_valve, resistor };
+inline constexpr std::array<std::string_view, 6> edge_type_names{
+    "pipe", "short_pipe", "valve", "compressor", "control_valve", "resistor"};
+
+struct Edge {
+  EdgeType type = EdgeType::pipe;
+  int from = 0;
+  int to = 0;
+  int cells = 0;       ///< At least 1 for a pipe, else 0.
+  int equipment = -1;  ///< Index into Case::equipment; an edge without one is a pipe or lossless.
+  double length = 0;
+  double area = 0;
+  double diameter = unset;
+  double roughness = unset;       ///< Gives the friction where friction_gamma is unset.
+  double friction_gamma = unset;  ///< λ / (2 D)
+};
+
+enum class SetPoint { none, ratio, outlet_pressure, inlet_pressure, flow };
+
+/// The values of Equipment::mode.
+enum class Mode { closed = 0, bypass = 1, active = 2 };
+
+/// How a valve, compressor, control valve or resistor acts.
+struct Equipment {
+  /// A Mode as a number. A valve's `open` is this signal too: 0 is closed and 1 is bypass.
+  Signal mode{.scale = 1};
+  Signal set_point;
+  SetPoint holds = SetPoint::none;
+  bool bidirectional = false;
+  double max_ratio = unset;
+  double max_flow = unset;
+  double max_power = unset;
+  double isentropic_exponent = 1.3;
+  double efficiency = 0.8;
+  double drag_factor = unset;  ///< With Edge::area. An active resistor has this or pressure_loss.
+  double pressure_loss = unset;
+};
+
+enum class Friction { nikuradse, schifrinson, colebrook };
+enum class Method { euler, second_order };
+enum class Start { steady, rest, profiles, file };
+enum class FieldRecords { automatic, interval, every_step, never };
+
+struct Settings {
+  double epsilon = 1;
+  Friction friction = Friction::nikuradse;
+
+  double start = 0;
+  double end = unset;
+  double step = 60;
+  double tolerance = unset;  ///< Unset for fixed steps.
+  double max_step = unset;
+  Method method = Method::euler;
+
+  Start initial = Start::steady;
+  double rest_pressure = unset;
+
+  double record_every = unset;  ///< Unset for every step.
+  FieldRecords fields = FieldRecords::automatic;
+  double fields_every = unset;
+  double checkpoint_every = 600;
+};
+
+/// The start of one pipe. Its signals are functions of the distance from the `from` end.
+struct Profile {
+  int edge = 0;
+  bool gives_pressure = true;  ///< Whether `level` is a static pressure or a density.
+  Signal level;
+  Signal mass_flow;
+};
+
+struct Case {
+  std::vector<std::string> node_ids;
+  std::vector<Node> nodes;
+  std::vector<std::string> edge_ids;
+  std::vector<Edge> edges;
+  std::vector<Equipment> equipment;
+  std::vector<Curve> curves;
+  physics::GasSpec gas;
+  Settings settings;
+  std::vector<Profile> profiles;
+  std::string initial_file;
+  std::string start_date;  ///< ISO 8601 date of time 0, if time.start was a date.
+};
+
+}  // namespace linepack::model

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace linepack::model {
+
+/// A function of one variable: time, or position along a pipe for an initial profile.
+/// Tables hold their end values and are continuous from the left, so a jump at t acts after t.
+/// In a linear table, a knot given twice is a jump.
+struct Curve {
+  enum class Kind { linear, step, expression };
+  Kind kind = Kind::linear;
+  std::vector<double> knots;
+  std::vector<double> values;
+  std::string formula;
+  std::string variable = "t";
+};
+
+/// offset + scale * curve * factor, in SI. Both indices point into Case::curves, which lets
+/// thousands of nodes share a profile; `none` stands for the constant 1.
+struct Signal {
+  static constexpr int none = -1;
+  double scale = 0;
+  double offset = 0;
+  int curve = none;
+  int factor = none;
+};
+
+}  // namespace linepack::model

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "model/case.hpp"
+#include "model/results.hpp"
+
+namespace linepack::solver {
+
+/// A case in motion. PETSc must be initialised. Every call that is not const is collective, and
+/// failures are linepack::Error on all ranks.
+class Simulation {
+ public:
+  /// Distributes the case, which is read on rank 0 only and is not needed after the start.
+  Simulation(const model::Case& problem, MPI_Comm comm);
+  ~Simulation();
+
+  /// Starts as the case says: from the steady state, from rest or from profiles.
+  void start(const model::Case& problem);
+  /// Starts from the steady state, with a solver that takes PETSc's options without a prefix.
+  void start_steady_only(const model::Case& problem);
+  /// Starts a new ledger from the arrays named in model::state_array, sliced in any way.
+  void start_from(const model::State& state);
+  /// Goes on from what state() gave, sliced in any way and taken on any number of ranks.
+  void resume(const model::State& state);
+
+  /// Takes one step, which ends at `limit` at the latest and lands on it exactly when it gets
+  /// there. If it throws, the simulation stays at the last good step.
+  void step(double limit);
+
+  [[nodiscard]] double time() const;
+  [[nodiscard]] const model::Settings& settings() const;
+  [[nodiscard]] const model::LedgerRow& ledger() const;
+  [[nodiscard]] const model::Counters& counters() const;
+  /// What the start found that the user should hear about.
+  [[nodiscard]] const std::vector<std::string>& warnings() const;
+
+  /// The results are the simulation's own buffers, good until the next call.
+  const model::Record& record();
+  const model::Fields& fields();
+  model::State state();
+  model::Extremes extremes(int most_violations);
+
+  double pressure(const std::string& node);
+  double outflow(const std::string& node);
+  /// The flow at the edge's `from` end.
+  double flow(const std::string& edge);
+  /// Replace a signal by a constant from now on.
+  void set_boundary(const std::string& node, model::BoundaryKind kind, double value);
+  void set_set_point(const std::string& edge, model::SetPoint holds, double value);
+  void set_mode(const std::string& edge, model::Mode mode);
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace linepack::solver
