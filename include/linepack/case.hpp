@@ -1,0 +1,46 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace linepack {
+
+namespace api {
+struct CaseAccess;
+}
+
+/// Says what to simulate. Nothing is read or validated until the case is used, and then only the
+/// copy on rank 0 counts.
+class Case {
+ public:
+  /// An empty case, to be filled by add_pipe, add_edge, add_node and set.
+  Case() = default;
+  static Case from_file(const std::filesystem::path& file);
+  /// Paths in the text are relative to `folder`.
+  static Case from_text(const std::string& toml, const std::filesystem::path& folder = {});
+
+  /// Overrides a key, as --set does: the value is read as TOML, and failing that as a string.
+  Case& set(const std::string& key, const std::string& value);
+  /// The same for a number in SI.
+  Case& set(const std::string& key, double value);
+
+  // These append [[edge]] and [[node]] tables, in SI. A case from a file refuses them.
+  Case& add_pipe(const std::string& id, const std::string& from, const std::string& to,
+                 double length, double diameter, double roughness);
+  /// `type` is "short_pipe", "valve", "compressor" or "control_valve".
+  Case& add_edge(const std::string& id, const std::string& from, const std::string& to,
+                 const std::string& type);
+  Case& add_node(const std::string& id, double height);
+
+ private:
+  friend api::CaseAccess;
+  Case& append(const std::string& toml);
+
+  std::filesystem::path path_ = "case.toml";
+  std::optional<std::string> text_ = "";
+  std::vector<std::string> overrides_;
+};
+
+}  // namespace linepack

@@ -1,0 +1,7 @@
+#pragma once
+
+#include "linepack/case.hpp"
+#include "linepack/commands.hpp"
+#include "linepack/error.hpp"
+#include "linepack/runtime.hpp"
+#include "linepack/simulation.hpp"

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace linepack {
+
+/// The library's version, such as "1.2.3".
+std::string version();
+
+/// Keeps MPI and PETSc running. The library starts both when it needs them, so a program needs a
+/// Runtime only to pass PETSc options. Whatever the caller has initialised is left to the caller.
+class Runtime {
+ public:
+  /// Collective on MPI_COMM_WORLD. The options are words as on a command line.
+  explicit Runtime(const std::vector<std::string>& petsc_options = {});
+
+  /// The PETSc options that were set at the start and that nothing has read since.
+  [[nodiscard]] std::vector<std::string> unused_options() const;
+
+ private:
+  std::shared_ptr<void> petsc_;
+  std::vector<std::string> given_;
+};
+
+}  // namespace linepack

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "linepack/case.hpp"
+
+namespace linepack {
+
+enum class Boundary { pressure, inflow, outflow };
+enum class SetPoint { ratio, outlet_pressure, inlet_pressure, flow };
+/// For a valve, `bypass` is open.
+enum class Mode { closed, bypass, active };
+
+/// A case that the caller advances and steers. It writes no files. Values are in SI.
+/// All calls that are not const, and the destructor, are collective: every rank passes the same
+/// arguments, and gets the same answer or the same linepack::Error.
+class Simulation {
+ public:
+  /// Reads the case and finds its initial state. The case needs no time.end.
+  explicit Simulation(const Case& problem, MPI_Comm comm = MPI_COMM_WORLD);
+  Simulation(Simulation&&) noexcept;
+  Simulation& operator=(Simulation&&) noexcept;
+  ~Simulation();
+
+  /// Steps until exactly `time`. If that fails, the simulation stays at its last good step.
+  void advance_to(double time);
+  [[nodiscard]] double time() const;
+  /// The mass of gas in the whole network.
+  [[nodiscard]] double linepack() const;
+  /// Likely slips in the case.
+  [[nodiscard]] const std::vector<std::string>& warnings() const;
+
+  double pressure(const std::string& node);
+  /// What leaves the network at the node; a supply is negative.
+  double outflow(const std::string& node);
+  /// At the edge's `from` end, positive towards `to`.
+  double flow(const std::string& edge);
+
+  // Each of these replaces the case's signal by a constant, from the next step on.
+  void set_boundary(const std::string& node, Boundary kind, double value);
+  void set_set_point(const std::string& edge, SetPoint kind, double value);
+  void set_mode(const std::string& edge, Mode mode);
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace linepack
