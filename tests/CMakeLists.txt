@@ -1,21 +1,49 @@
 find_package(Catch2 REQUIRED)
+set(LINEPACK_TEST_PYTHON ${PROJECT_SOURCE_DIR}/build/venv/bin/python
+    CACHE FILEPATH "Python with scripts/requirements.txt and scripts/python installed")
+file(STRINGS ${PROJECT_SOURCE_DIR}/scripts/mpi.env mpi_environment REGEX "^[A-Z]")
+
+# Tests take longer to build than to run, so they are unoptimised and share a precompiled header.
+set(CMAKE_POSITION_INDEPENDENT_CODE OFF)
+add_library(linepack_test_settings INTERFACE)
+target_include_directories(linepack_test_settings INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_options(linepack_test_settings INTERFACE -O0 -Wall -Wextra)
+target_compile_definitions(linepack_test_settings
+                           INTERFACE LINEPACK_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(linepack_test_settings
+                      INTERFACE Catch2::Catch2 PkgConfig::PETSC MPI::MPI_CXX fmt::fmt)
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=gold LINEPACK_HAS_GOLD)
+if(LINEPACK_HAS_GOLD)
+  target_link_options(linepack_test_settings INTERFACE -fuse-ld=gold)
+endif()
 
 add_library(linepack_test_main STATIC support/main.cpp)
-target_include_directories(linepack_test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(linepack_test_main PUBLIC Catch2::Catch2 PkgConfig::PETSC MPI::MPI_CXX)
+target_link_libraries(linepack_test_main PUBLIC linepack_test_settings)
+
+# Catch2 2 compiles its implementation into main.cpp, which therefore cannot use the header.
+file(CONFIGURE OUTPUT empty.cpp CONTENT "")
+add_library(linepack_test_header OBJECT ${CMAKE_CURRENT_BINARY_DIR}/empty.cpp)
+target_link_libraries(linepack_test_header PRIVATE linepack_test_settings)
+target_precompile_headers(linepack_test_header PRIVATE support/catch.hpp <filesystem> <fstream>
+                          <functional> <map> <optional> <fmt/format.h>)
+
+add_custom_target(tests)
 
 # A Catch2 program from all sources of the calling folder, run once for each count in RANKS.
 function(linepack_catch_test name)
   cmake_parse_arguments(ARG "" "" "LINK;RANKS" ${ARGN})
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)
   add_executable(test_${name} ${sources})
-  target_compile_options(test_${name} PRIVATE -O1 -Wall -Wextra)
-  target_compile_definitions(test_${name} PRIVATE LINEPACK_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  add_dependencies(tests test_${name})
   target_link_libraries(test_${name} PRIVATE linepack_test_main ${ARG_LINK})
+  target_precompile_headers(test_${name} REUSE_FROM linepack_test_header)
   foreach(ranks ${ARG_RANKS})
     add_test(NAME ${name}_on_${ranks}
-             COMMAND ${MPIEXEC_EXECUTABLE} --allow-run-as-root --oversubscribe -n ${ranks}
-                     $<TARGET_FILE:test_${name}>)
+             COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
+                     $<TARGET_FILE:test_${name}> ${MPIEXEC_POSTFLAGS})
+    set_tests_properties(${name}_on_${ranks} PROPERTIES
+                         ENVIRONMENT "${mpi_environment}" TIMEOUT 1500)
   endforeach()
 endfunction()
 
@@ -23,4 +51,17 @@ file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(suite ${suites})
   get_filename_component(folder ${suite} DIRECTORY)
   add_subdirectory(${folder})
+endforeach()
+
+# Each pytest file is a test of its own, so that CTest can run them side by side.
+set(pytest_environment ${mpi_environment} LINEPACK=${PROJECT_BINARY_DIR}/linepack
+    LINEPACK_BUILD=${PROJECT_BINARY_DIR} LINEPACK_MPIEXEC=${MPIEXEC_EXECUTABLE})
+file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
+     e2e/test_*.py python/test_*.py)
+foreach(module ${modules})
+  string(REGEX REPLACE "/test_(.*)\\.py" "_\\1" name ${module})
+  add_test(NAME ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+           COMMAND ${LINEPACK_TEST_PYTHON} -m pytest -q -ra -p no:cacheprovider tests/${module})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${pytest_environment}" TIMEOUT 1500
+                       SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in ")
 endforeach()

@@ -1,0 +1,47 @@
+# The libraries that several layers use. A layer finds for itself what only it needs.
+
+find_package(PkgConfig REQUIRED)
+
+# A site's own PETSc comes first, and with it the MPI, HDF5 and SuiteSparse that it may have built.
+set(PETSC_DIR "$ENV{PETSC_DIR}" CACHE PATH "PETSc to use in place of the system's")
+set(PETSC_ARCH "$ENV{PETSC_ARCH}" CACHE STRING "Its build, unless it is a prefix installation")
+foreach(name PETSC_DIR PETSC_ARCH)
+  string(REGEX REPLACE "/+$" "" wanted "$ENV{${name}}")
+  string(REGEX REPLACE "/+$" "" cached "${${name}}")
+  if(wanted AND NOT wanted STREQUAL cached)
+    message(FATAL_ERROR "${name} is '${wanted}', but this build was configured with '${cached}'. "
+                        "Remove ${PROJECT_BINARY_DIR} or build in another folder.")
+  endif()
+endforeach()
+if(PETSC_DIR)
+  find_path(PETSC_PKGCONFIG NAMES PETSc.pc petsc.pc NO_DEFAULT_PATH
+            PATHS ${PETSC_DIR}/${PETSC_ARCH}/lib/pkgconfig ${PETSC_DIR}/lib/pkgconfig)
+  if(NOT PETSC_PKGCONFIG)
+    message(FATAL_ERROR "There is no lib/pkgconfig/PETSc.pc in ${PETSC_DIR}/${PETSC_ARCH}. "
+                        "Check PETSC_DIR and PETSC_ARCH.")
+  endif()
+  get_filename_component(petsc_prefix ${PETSC_PKGCONFIG}/../.. ABSOLUTE)
+  list(PREPEND CMAKE_PREFIX_PATH ${petsc_prefix})
+  set(ENV{PKG_CONFIG_PATH} "${PETSC_PKGCONFIG}:$ENV{PKG_CONFIG_PATH}")
+endif()
+if(PETSC_DIR AND NOT EXISTS ${PETSC_PKGCONFIG}/PETSc.pc)
+  pkg_check_modules(PETSC REQUIRED IMPORTED_TARGET petsc>=3.18)
+else()
+  pkg_check_modules(PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18)
+endif()
+
+set(MPI_CXX_SKIP_MPICXX ON CACHE BOOL "The C++ bindings left MPI in version 3")
+find_package(MPI REQUIRED COMPONENTS CXX)
+
+set(HDF5_PREFER_PARALLEL ON)
+find_package(HDF5 REQUIRED COMPONENTS C HL)
+if(NOT HDF5_IS_PARALLEL)
+  message(FATAL_ERROR "The HDF5 in ${HDF5_INCLUDE_DIRS} is serial. "
+                      "Set HDF5_ROOT to one built with the same MPI as PETSc.")
+endif()
+
+pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser)
+find_package(fmt REQUIRED)
+find_path(SUITESPARSE_INCLUDE klu.h PATH_SUFFIXES suitesparse REQUIRED)
+find_library(KLU_LIBRARY klu REQUIRED)
+find_library(CAMD_LIBRARY camd REQUIRED)
