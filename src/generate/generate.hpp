@@ -1,0 +1,15 @@
+#pragma once
+
+#include <cstdint>
+
+#include "model/case.hpp"
+
+namespace linepack::generate {
+
+inline constexpr int most_pipes = 20'000'000;
+
+/// A day on a synthetic transmission network of exactly that many pipes. A seed gives the same
+/// case on every platform. Throws linepack::Error unless there are 1 to most_pipes pipes.
+model::Case network(int pipes, std::uint64_t seed);
+
+}  // namespace linepack::generate
