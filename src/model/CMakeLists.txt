@@ -1,1 +1,1 @@
-linepack_layer(model MPI::MPI_CXX PkgConfig::MUPARSER)
+linepack_layer(model linepack_physics MPI::MPI_CXX PkgConfig::MUPARSER)

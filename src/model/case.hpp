@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "model/signal.hpp"
+#include "physics/equipment_spec.hpp"
 #include "physics/gas_spec.hpp"
 
 namespace linepack::model {
@@ -46,25 +47,16 @@ struct Edge {
   double friction_gamma = unset;  ///< λ / (2 D)
 };
 
-enum class SetPoint { none, ratio, outlet_pressure, inlet_pressure, flow };
+using physics::SetPoint;
 
 /// The values of Equipment::mode.
 enum class Mode { closed = 0, bypass = 1, active = 2 };
 
 /// How a valve, compressor, control valve or resistor acts.
-struct Equipment {
+struct Equipment : physics::EquipmentSpec {
   /// A Mode as a number. A valve's `open` is this signal too: 0 is closed and 1 is bypass.
   Signal mode{.scale = 1};
   Signal set_point;
-  SetPoint holds = SetPoint::none;
-  bool bidirectional = false;
-  double max_ratio = unset;
-  double max_flow = unset;
-  double max_power = unset;
-  double isentropic_exponent = 1.3;
-  double efficiency = 0.8;
-  double drag_factor = unset;  ///< With Edge::area. An active resistor has this or pressure_loss.
-  double pressure_loss = unset;
 };
 
 enum class Friction { nikuradse, schifrinson, colebrook };

@@ -28,7 +28,8 @@ CurveEvaluator::CurveEvaluator(const Curve& curve) : curve_(&curve) {
   }
   // muparser reads "1,5" as a list and would return its last entry.
   if (formula_->parser.GetNumResults() != 1) {
-    throw std::invalid_argument("a comma splits it into several values; write decimals with a point");
+    throw std::invalid_argument(
+        "a comma splits it into several values; write decimals with a point");
   }
 }
 

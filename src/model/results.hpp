@@ -9,6 +9,8 @@
 #include <string_view>
 #include <vector>
 
+#include "physics/equipment_spec.hpp"
+
 namespace linepack::model {
 
 /// One rank's run of consecutive entries of an array. The ranks' runs follow each other in rank
@@ -19,15 +21,14 @@ struct Slice {
   std::vector<double> values;
 };
 
-/// What a compressor or control valve is doing. Result files store these numbers.
-enum class EquipmentState { closed, bypass, holding, open, shut, max_ratio, max_flow, max_power };
+using physics::EquipmentState;
 inline constexpr std::array<std::string_view, 8> equipment_state_names{
     "closed", "bypass", "holding", "open", "shut", "max_ratio", "max_flow", "max_power"};
 
 struct Record {
   double time = 0;
-  Slice pressure, outflow;            ///< Per node.
-  Slice node_linepack, storage_flow;  ///< Per node; total is 0 if no node has a volume.
+  Slice pressure, outflow;             ///< Per node.
+  Slice node_linepack, storage_flow;   ///< Per node; total is 0 if no node has a volume.
   Slice flow_from, flow_to, linepack;  ///< Per edge.
   Slice state, power;                  ///< Per compressor and control valve, in edge order.
 };

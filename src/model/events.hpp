@@ -1,0 +1,17 @@
+#pragma once
+
+#include <vector>
+
+#include "model/case.hpp"
+
+namespace linepack::model {
+
+/// The times, in rising order, at which some boundary value, set point or mode is not smooth.
+struct Events {
+  std::vector<double> jumps;
+  std::vector<double> kinks;
+};
+
+Events events_of(const Case& problem);
+
+}  // namespace linepack::model

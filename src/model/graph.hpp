@@ -1,0 +1,80 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "model/case.hpp"
+#include "model/evaluator.hpp"
+
+namespace linepack::model {
+
+/// Nodes joined into groups.
+class Groups {
+ public:
+  explicit Groups(std::size_t count) : parent_(count) {
+    std::iota(parent_.begin(), parent_.end(), 0);
+  }
+
+  /// The first node of this node's group.
+  int of(int node) {
+    while (parent_[node] != node) node = parent_[node] = parent_[parent_[node]];
+    return node;
+  }
+
+  void join(int one, int other) {
+    one = of(one);
+    other = of(other);
+    parent_[std::max(one, other)] = std::min(one, other);
+  }
+
+ private:
+  std::vector<int> parent_;
+};
+
+/// The edges at each node.
+class Incidence {
+ public:
+  explicit Incidence(const Case& problem)
+      : first_(problem.nodes.size() + 1), edges_(2 * problem.edges.size()) {
+    for (const Edge& edge : problem.edges) {
+      ++first_[edge.from];
+      ++first_[edge.to];
+    }
+    std::partial_sum(first_.begin(), first_.end(), first_.begin());
+    for (int index = static_cast<int>(problem.edges.size()) - 1; index >= 0; --index) {
+      edges_[--first_[problem.edges[index].from]] = index;
+      edges_[--first_[problem.edges[index].to]] = index;
+    }
+  }
+
+  [[nodiscard]] std::span<const int> at(int node) const {
+    return {edges_.data() + first_[node], edges_.data() + first_[node + 1]};
+  }
+
+ private:
+  std::vector<int> first_;
+  std::vector<int> edges_;
+};
+
+inline int other_end(const Edge& edge, int node) { return edge.from == node ? edge.to : edge.from; }
+
+inline bool holds_level(const Node& node) {
+  return node.boundary_kind == BoundaryKind::pressure ||
+         node.boundary_kind == BoundaryKind::enthalpy;
+}
+
+inline Mode mode_at(const Equipment& equipment, const SignalEvaluator& signal, double time) {
+  return static_cast<Mode>(std::lround(signal(equipment.mode, time)));
+}
+
+/// A pipe counts as active, and a short pipe as bypassed.
+inline Mode mode_at(const Case& problem, const Edge& edge, const SignalEvaluator& signal,
+                    double time) {
+  if (edge.equipment >= 0) return mode_at(problem.equipment[edge.equipment], signal, time);
+  return edge.type == EdgeType::pipe ? Mode::active : Mode::bypass;
+}
+
+}  // namespace linepack::model

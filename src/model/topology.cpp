@@ -1,0 +1,253 @@
+#include "model/topology.hpp"
+
+#include <fmt/format.h>
+
+#include <map>
+#include <queue>
+#include <set>
+
+#include "linepack/error.hpp"
+#include "model/events.hpp"
+#include "model/graph.hpp"
+#include "physics/gas.hpp"
+
+namespace linepack::model {
+namespace {
+
+constexpr size_t most_listed = 20;
+
+/// Something that wants a node at a pressure.
+struct Claim {
+  std::string who;
+  int node;
+  double enthalpy;  ///< With height, so that joined nodes compare.
+  double pressure;
+  bool is_boundary;
+  bool gives_way;  ///< It has a limit to run into, or can open fully.
+  bool stiff;      ///< A compressor, which does not simply shut.
+};
+
+class TopologyCheck {
+ public:
+  explicit TopologyCheck(const Case& problem)
+      : problem_(problem), signal_(problem.curves), gas_(problem.gas) {}
+
+  std::vector<std::string> run() {
+    const Settings& settings = problem_.settings;
+    if (settings.initial == Start::steady) check_levels();
+    check_range(settings.rest_pressure, "initial.rest_pressure");
+    check_time(settings.start, "");
+    // Later ones are left to the run, which stops at the same faults.
+    auto looks_left = 20'000'000 / static_cast<long>(problem_.edges.size() + 1000);
+    for (const double jump : events_of(problem_).jumps) {
+      if (jump < settings.start || jump >= settings.end || looks_left-- <= 0) continue;
+      check_time(std::nextafter(jump, INFINITY), fmt::format("after t = {:g} s, ", jump));
+    }
+    if (faults_.empty()) return warnings_;
+    if (faults_.size() > most_listed) {
+      faults_[most_listed] = fmt::format("and {} more", faults_.size() - most_listed);
+      faults_.resize(most_listed + 1);
+    }
+    throw Error(Fault::bad_input, fmt::format("{}", fmt::join(faults_, "\n")));
+  }
+
+ private:
+  [[nodiscard]] Mode mode(const Edge& edge, double time) const {
+    return mode_at(problem_, edge, signal_, time);
+  }
+
+  [[nodiscard]] SetPoint held_by(const Edge& edge, double time) const {
+    const bool is_unit = edge.type == EdgeType::compressor || edge.type == EdgeType::control_valve;
+    return is_unit && mode(edge, time) == Mode::active ? problem_.equipment[edge.equipment].holds
+                                                       : SetPoint::none;
+  }
+
+  template <class Joins>
+  Groups group(Joins joins) const {
+    Groups groups(problem_.nodes.size());
+    for (const Edge& edge : problem_.edges) {
+      if (joins(edge)) groups.join(edge.from, edge.to);
+    }
+    return groups;
+  }
+
+  /// Adds a message unless one about the same subject was given for an earlier time.
+  void report(std::vector<std::string>& list, const std::string& subject, std::string message) {
+    if (reported_.insert(subject).second) list.push_back(std::move(message));
+  }
+
+  void check_range(double pressure, const std::string& who) {
+    const std::string objection = gas_.objection_to(pressure);
+    if (!objection.empty()) report(faults_, who, fmt::format("{}: {}", who, objection));
+  }
+
+  /// A part needs a level from a node. So does a zone of it that compressors cut off, unless one of
+  /// them holds a pressure there.
+  void check_levels() {
+    const double start = problem_.settings.start;
+    const auto is_open = [&](const Edge& edge) { return mode(edge, start) != Mode::closed; };
+    Groups parts = group(is_open);
+    Groups zones = group([&](const Edge& edge) {
+      return is_open(edge) &&
+             (edge.type != EdgeType::compressor || held_by(edge, start) <= SetPoint::ratio);
+    });
+    Groups passive = group(
+        [&](const Edge& edge) { return is_open(edge) && held_by(edge, start) == SetPoint::none; });
+
+    const int count = static_cast<int>(problem_.nodes.size());
+    std::vector<bool> part_has_level(count), zone_has_level(count), zone_matters(count);
+    std::vector<int> boundary_of(count, -1), zone_size(count);
+    for (int index = 0; index < count; ++index) {
+      const Node& node = problem_.nodes[index];
+      ++zone_size[zones.of(index)];
+      if (holds_level(node)) boundary_of[passive.of(index)] = index;
+      if (holds_level(node) || !std::isnan(node.start_pressure)) {
+        part_has_level[parts.of(index)] = zone_has_level[zones.of(index)] = true;
+      }
+      if (node.volume > 0 ||
+          (node.boundary_kind == BoundaryKind::outflow && signal_(node.boundary, start) != 0)) {
+        zone_matters[zones.of(index)] = true;
+      }
+    }
+    for (const Edge& edge : problem_.edges) {
+      if (edge.type == EdgeType::pipe) zone_matters[zones.of(edge.from)] = true;
+      const SetPoint held = held_by(edge, start);
+      if (held == SetPoint::outlet_pressure) zone_has_level[zones.of(edge.to)] = true;
+      if (held == SetPoint::inlet_pressure) zone_has_level[zones.of(edge.from)] = true;
+    }
+    for (int index = 0; index < count; ++index) {
+      const std::string& id = problem_.node_ids[index];
+      if (zone_matters[index] && !(zone_has_level[index] && part_has_level[parts.of(index)])) {
+        faults_.push_back(fmt::format(
+            "the part of the network around node \"{}\" ({} node{}) has no pressure level, so its "
+            "steady state is not defined; give one of its nodes a pressure boundary, or a starting "
+            "pressure with initial.pressure_at.{}",
+            id, zone_size[index], zone_size[index] == 1 ? "" : "s", id));
+      }
+      if (std::isnan(problem_.nodes[index].start_pressure)) continue;
+      check_range(problem_.nodes[index].start_pressure, "initial.pressure_at." + id);
+      if (const int boundary = boundary_of[passive.of(index)]; boundary >= 0) {
+        faults_.push_back(fmt::format(
+            "initial.pressure_at.{} fights the pressure boundary at node \"{}\", which already "
+            "gives this part its level; remove one of them",
+            id, problem_.node_ids[boundary]));
+      }
+    }
+  }
+
+  /// The lossless edges on a shortest way between the ends of `edge`.
+  [[nodiscard]] std::vector<std::string> way_round(const Edge& edge, double time) const {
+    const Incidence incidence(problem_);
+    std::map<int, int> reached_by{{edge.from, -1}};
+    std::queue<int> queue({edge.from});
+    for (; !reached_by.contains(edge.to); queue.pop()) {
+      for (const int index : incidence.at(queue.front())) {
+        const int next = other_end(problem_.edges[index], queue.front());
+        if (mode(problem_.edges[index], time) == Mode::bypass &&
+            reached_by.emplace(next, index).second) {
+          queue.push(next);
+        }
+      }
+    }
+    std::vector<std::string> ids;
+    for (int node = edge.to; node != edge.from;
+         node = other_end(problem_.edges[reached_by[node]], node)) {
+      ids.push_back(problem_.edge_ids[reached_by[node]]);
+    }
+    return ids;
+  }
+
+  [[nodiscard]] Claim claim_of_node(int index, double time) const {
+    const Node& node = problem_.nodes[index];
+    const double potential = physics::gravity * node.height;
+    const double value = signal_(node.boundary, time);
+    const bool gives_pressure = node.boundary_kind == BoundaryKind::pressure;
+    return {fmt::format("the boundary at node \"{}\"", problem_.node_ids[index]),
+            index,
+            gives_pressure ? gas_.enthalpy_at_pressure(value) + potential : value,
+            gives_pressure ? value : gas_.state_at_enthalpy(value - potential).pressure,
+            true,
+            false,
+            true};
+  }
+
+  [[nodiscard]] Claim claim_of_edge(size_t index, double time) const {
+    const Edge& edge = problem_.edges[index];
+    const Equipment& unit = problem_.equipment[edge.equipment];
+    const double pressure = signal_(unit.set_point, time);
+    const bool at_outlet = unit.holds == SetPoint::outlet_pressure;
+    return {
+        fmt::format("the {} of \"{}\"", at_outlet ? "outlet_pressure" : "inlet_pressure",
+                    problem_.edge_ids[index]),
+        at_outlet ? edge.to : edge.from,
+        gas_.enthalpy_at_pressure(pressure) + physics::gravity * problem_.nodes[edge.from].height,
+        pressure,
+        false,
+        !std::isnan(unit.max_flow) || !std::isnan(unit.max_power) || !std::isnan(unit.max_ratio),
+        unit.bidirectional || edge.type == EdgeType::compressor};
+  }
+
+  void compare(const Claim& first, const Claim& second, const std::string& when) {
+    const bool agree = std::abs(first.enthalpy - second.enthalpy) <=
+                       1e-12 * first.pressure / gas_.density(first.pressure);
+    if (agree && first.is_boundary == second.is_boundary) return;
+    const std::string joined =
+        first.node == second.node
+            ? ""
+            : fmt::format(", which lossless edges join to \"{}\"", problem_.node_ids[second.node]);
+    const std::string fight =
+        fmt::format("{}{} ({:.7g} bar) and {} ({:.7g} bar) fight over node \"{}\"{}", when,
+                    first.who, first.pressure / 1e5, second.who, second.pressure / 1e5,
+                    problem_.node_ids[first.node], joined);
+    const bool settles = first.gives_way || second.gives_way ||
+                         (!first.is_boundary && !(first.stiff && second.stiff));
+    report(settles ? warnings_ : faults_, first.who + second.who,
+           fight + (settles ? "; at most one of them will hold"
+                            : "; remove one, or put a pipe or a resistor between them"));
+  }
+
+  void check_time(double time, const std::string& when) {
+    Groups joined = group([&](const Edge& edge) { return mode(edge, time) == Mode::bypass; });
+    std::map<int, std::vector<Claim>> claims;
+    const auto stake = [&](const Claim& claim) {
+      check_range(claim.pressure, claim.who);
+      std::vector<Claim>& earlier = claims[joined.of(claim.node)];
+      for (const Claim& other : earlier) compare(other, claim, when);
+      if (earlier.size() < most_listed) earlier.push_back(claim);
+    };
+    for (int index = 0; index < std::ssize(problem_.nodes); ++index) {
+      if (holds_level(problem_.nodes[index])) stake(claim_of_node(index, time));
+    }
+    for (size_t index = 0; index < problem_.edges.size(); ++index) {
+      const Edge& edge = problem_.edges[index];
+      const SetPoint held = held_by(edge, time);
+      if (held == SetPoint::outlet_pressure || held == SetPoint::inlet_pressure) {
+        stake(claim_of_edge(index, time));
+      }
+      const std::string& id = problem_.edge_ids[index];
+      if (held != SetPoint::none && edge.type == EdgeType::compressor &&
+          joined.of(edge.from) == joined.of(edge.to) && faults_.size() <= most_listed &&
+          !reported_.contains(id)) {
+        report(faults_, id,
+               fmt::format("{}compressor \"{}\" is short-circuited by open edges: the loop is {}, "
+                           "{}; close a valve in it or bypass the compressor",
+                           when, id, id, fmt::join(way_round(edge, time), ", ")));
+      }
+    }
+  }
+
+  const Case& problem_;
+  SignalEvaluator signal_;
+  physics::Gas gas_;
+  std::vector<std::string> faults_;
+  std::vector<std::string> warnings_;
+  std::set<std::string> reported_;
+};
+
+}  // namespace
+
+std::vector<std::string> check_topology(const Case& problem) {
+  return TopologyCheck(problem).run();
+}
+
+}  // namespace linepack::model

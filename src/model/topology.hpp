@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "model/case.hpp"
+
+namespace linepack::model {
+
+/// Finds what rules out a solution before any solve: a part without a pressure level, a compressor
+/// that is short-circuited at some time of the run, set points that fight, and given pressures
+/// outside the gas law. Throws linepack::Error with a line for each, and returns warnings.
+std::vector<std::string> check_topology(const Case& problem);
+
+}  // namespace linepack::model

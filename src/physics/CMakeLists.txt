@@ -1,0 +1,14 @@
+linepack_layer(physics)
+
+# The kernel is built once per instruction set, and available_kernels() asks the CPU.
+set(kernel_options -O2 -ffp-contract=fast)
+set_source_files_properties(pipe_kernel.cpp PROPERTIES COMPILE_OPTIONS "${kernel_options}")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set_source_files_properties(pipe_kernel_avx2.cpp PROPERTIES
+                              COMPILE_OPTIONS "${kernel_options};-mavx2;-mfma")
+  set_source_files_properties(pipe_kernel_avx512.cpp PROPERTIES
+                              COMPILE_OPTIONS "${kernel_options};-mavx512f;-mavx512dq;-mfma")
+else()
+  set_source_files_properties(pipe_kernel_avx2.cpp pipe_kernel_avx512.cpp PROPERTIES
+                              HEADER_FILE_ONLY ON)
+endif()

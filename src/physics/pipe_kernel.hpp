@@ -1,0 +1,125 @@
+#pragma once
+
+// The loops over all cells. Pipes run side by side in batches, one per vector lane. A batch's
+// unknowns are rows of `width` numbers: m at point 0, ρ in cell 0, m at point 1, and so on to the
+// last point of its longest pipe. Equations stand in the same places: momentum at a point, mass in
+// a cell. Places past the end of a shorter pipe hold m = 0 and ρ = 1, and their equations say so.
+
+#include <cstddef>
+#include <string_view>
+#include <vector>
+
+#include "physics/cell.hpp"
+
+namespace linepack::physics {
+
+struct Batch {
+  std::size_t offset;  ///< Of its first unknown.
+  int shortest;        ///< Cells of its shortest pipe; 0 if a lane is empty.
+  int longest;
+};
+
+inline constexpr std::size_t shape_fields = sizeof(PipeShape<double>) / sizeof(double);
+
+/// Makes the residual's rows pure numbers of like meaning.
+struct RowScales {
+  double enthalpy = 1;  ///< c² at the reference density.
+  double density = 1;
+  double least_flux = 1;  ///< Per area; bounds the scale of mass rows when Δt is long.
+};
+
+/// The size, in kg/s, of a mass row that counts as 1.
+template <class T>
+LINEPACK_INLINE T mass_row_unit(const PipeShape<T>& pipe, const RowScales& scales, double rate) {
+  return rate * scales.density * pipe.cell_volume + scales.least_flux / pipe.inverse_area;
+}
+
+/// A view of a rank's pipes. "Slot" is batch × width + lane.
+struct PipeSet {
+  const Batch* batches = nullptr;
+  std::size_t batch_count = 0;
+  const double* shapes = nullptr;  ///< Per batch, a PipeShape of vectors.
+  const int* from = nullptr;       ///< Per slot, the node at each end.
+  const int* to = nullptr;
+  IdealPotential ideal;
+  TabulatedPotential tabulated;  ///< Used if it has coefficients.
+  bool colebrook = false;
+  CellSettings settings;
+  RowScales scales;
+};
+
+/// Calls `work` with the set's gas potential and friction law.
+template <class Work>
+LINEPACK_INLINE void with_laws(const PipeSet& pipes, Work work) {
+  if (pipes.tabulated.coefficients == nullptr) {
+    pipes.colebrook ? work(pipes.ideal, ColebrookFriction{}) : work(pipes.ideal, FixedFriction{});
+  } else {
+    pipes.colebrook ? work(pipes.tabulated, ColebrookFriction{})
+                    : work(pipes.tabulated, FixedFriction{});
+  }
+}
+
+/// Sums over all cells, taken along with the residual.
+struct PipeTotals {
+  double residual_squared = 0;
+  double mass_defect = 0;  ///< Sum of the mass rows, in kg/s.
+  double mass = 0;
+  double energy = 0;
+  double dissipation = 0;
+  double emptied = 0;  ///< Pipes with a density that is not positive.
+  double choked = 0;   ///< Pipes past choking_weight's limit.
+};
+
+struct ResidualArrays {
+  const double* unknowns;
+  const double* stored;    ///< Laid out as the unknowns: ∫ w r at points, ρ in cells.
+  const double* enthalpy;  ///< Per node.
+  double* residual;
+  double* flow_from;  ///< Per slot.
+  double* flow_to;
+};
+
+/// How the end flows of an edge answer a change of its two node enthalpies, in a Newton step:
+///
+///   δm_from = flow_from + (push + keep_from) δh_from − pull δh_to
+///   δm_to   = flow_to   + push δh_from − (pull + keep_to) δh_to
+///
+/// What the edge keeps is given apart, since a difference of the others would lose it to round-off.
+template <class T>
+struct Response {
+  T push, pull, keep_from, keep_to, flow_from, flow_to;
+};
+
+inline constexpr std::size_t response_fields = sizeof(Response<double>) / sizeof(double);
+
+struct SweepArrays {
+  const double* unknowns;  ///< Where the Jacobian is taken.
+  const double* right_side;
+  double* solution;
+  double* scratch;    ///< As long as the unknowns.
+  double* responses;  ///< Per batch, a Response of vectors.
+};
+
+/// stored += blend × (stored form of the unknowns − stored), and the unknowns move on by
+/// reach × (unknowns − previous). With `remember`, previous becomes the unknowns as they were.
+struct Shift {
+  double blend;
+  double reach;
+  bool remember;
+};
+
+struct PipeKernel {
+  const char* name;
+  int width;
+  PipeTotals (*residual)(const PipeSet&, const ResidualArrays&);
+  /// Eliminates each pipe down to its Response.
+  void (*condense)(const PipeSet&, const SweepArrays&);
+  /// Finishes the solve that `condense` began, given δh per node.
+  void (*expand)(const PipeSet&, const SweepArrays&, const double* enthalpy_change);
+  void (*shift)(const PipeSet&, Shift, double* unknowns, double* previous, double* stored);
+};
+
+/// The kernels that this CPU can run, the widest last.
+std::vector<PipeKernel> available_kernels();
+
+}  // namespace linepack::physics

@@ -1,0 +1,276 @@
+#pragma once
+
+// The kernel's loops, for any vector width.
+//
+// Condensation. With s = aΔx × rate, the Newton equations of a cell between points l and r are
+//
+//   e δm_l − u δh_from + (left term's derivative)·(δm_l, δρ, δm_r) = g      momentum at l
+//   s δρ + δm_r − δm_l = b                                                  mass
+//
+// where e, u and g sum up all that lies to the left, starting from 0, 1 and the right side.
+// Taking δm_l from the second leaves δρ = y + U δh_from − C δm_r, and putting that into the cell's
+// right term gives e, u and g of the next point. The pivot is about c²/ρ + s e and e only grows by
+// sums, so the sweep is as accurate at s = 0, the steady state, as for a short step.
+
+#include "physics/pipe_kernel.hpp"
+
+namespace linepack::physics {
+
+/// `Target` has a `width`, and is local to the file that is compiled for its instruction set.
+template <class Target>
+class PipeSweeps {
+ public:
+  static constexpr PipeKernel kernel(const char* name) {
+    return {name, Target::width, residual, condense, expand, shift};
+  }
+
+ private:
+  using V = typename LaneTypes<Target::width>::Real;
+  static constexpr std::size_t width = Target::width;
+  static constexpr std::true_type ragged{};
+  static constexpr std::false_type full{};
+
+  /// Responses die away along a pipe, and subnormal numbers are slow.
+  struct FlushToZero {
+#ifdef __SSE2__
+    FlushToZero() { __builtin_ia32_ldmxcsr(saved | 0x8040); }
+    ~FlushToZero() { __builtin_ia32_ldmxcsr(saved); }
+    unsigned saved = __builtin_ia32_stmxcsr();
+#endif
+  };
+
+  LINEPACK_INLINE static PipeShape<V> shape_of(const PipeSet& pipes, std::size_t batch) {
+    return load<PipeShape<V>>(pipes.shapes + batch * shape_fields * width);
+  }
+
+  /// Calls work(cell, place of its left point, keep), where keep(a, b) is a in the lanes that have
+  /// this cell and b in the others. Cells that all lanes have pay nothing for that.
+  template <class Work>
+  LINEPACK_INLINE static void for_cells(const Batch& batch, V cells, Work work) {
+    std::size_t place = batch.offset;
+    int cell = 0;
+    for (; cell < batch.shortest; ++cell, place += 2 * width) {
+      work(cell, place, full, [](V live, V) { return live; });
+    }
+    for (; cell < batch.longest; ++cell, place += 2 * width) {
+      const auto has_cell = cells > static_cast<double>(cell);
+      work(cell, place, ragged, [&](V live, V idle) { return has_cell ? live : idle; });
+    }
+  }
+
+  LINEPACK_INLINE static V where_point(V cells, int point, V live, V idle) {
+    return cells >= static_cast<double>(point) ? live : idle;
+  }
+
+  LINEPACK_INLINE static std::size_t last_point(const Batch& batch) {
+    return batch.offset + 2 * width * batch.longest;
+  }
+
+  template <class Potential, class Friction>
+  [[gnu::flatten, gnu::noinline]] static PipeTotals residual_of(const PipeSet& pipes,
+                                                                const ResidualArrays arrays,
+                                                                const Potential gas) {
+    const CellSettings settings = pipes.settings;
+    const double point_scale = 1 / pipes.scales.enthalpy;
+    V squares{}, defect{}, mass{}, energy{}, dissipation{}, emptied{}, choked{};
+    for (std::size_t index = 0; index < pipes.batch_count; ++index) {
+      const Batch batch = pipes.batches[index];
+      const PipeShape<V> pipe = shape_of(pipes, index);
+      const V storage = settings.rate * pipe.cell_volume;
+      const V mass_scale = 1 / mass_row_unit(pipe, pipes.scales, settings.rate);
+      const V choking = choking_weight(pipe, settings);
+      const V h_to = gather<V>(arrays.enthalpy, pipes.to + index * width);
+      V carried = -gather<V>(arrays.enthalpy, pipes.from + index * width);
+      V end_flow{}, densities{}, energies{};
+      V thinnest = splat<V>(1);
+      V margin = splat<V>(1);
+
+      const auto put = [&](std::size_t place, V row) {
+        store(arrays.residual + place, row);
+        squares += row * row;
+      };
+      const auto point_row = [&](std::size_t place, V from_the_right) {
+        return point_scale *
+               (carried + from_the_right - settings.inertia * load<V>(arrays.stored + place));
+      };
+      for_cells(batch, pipe.cells, [&](int number, std::size_t place, auto is_ragged, auto keep) {
+        const Sides<V> flow{load<V>(arrays.unknowns + place),
+                            load<V>(arrays.unknowns + place + 2 * width)};
+        const V density = load<V>(arrays.unknowns + place + width);
+        const GasPoint<V> point = gas(density);
+        const Cell<V, Friction> cell(pipe, settings, density, point, flow);
+        const V potential =
+            pipe.first_potential + static_cast<double>(number) * pipe.potential_rise;
+        const Sides<V> momentum = cell.momentum(potential);
+        const V row = point_row(place, keep(momentum.left, h_to));
+        put(place, is_ragged ? where_point(pipe.cells, number, row, flow.left) : row);
+        carried = momentum.right;
+
+        const V gain =
+            storage * (density - load<V>(arrays.stored + place + width)) + (flow.right - flow.left);
+        put(place + width, keep(mass_scale * gain, density - 1));
+        defect += keep(gain, V{});
+        densities += keep(density, V{});
+        energies += keep(cell.energy_density(potential), V{});
+        dissipation += keep(cell.dissipation(), V{});
+        thinnest = smaller(thinnest, density);
+        margin = smaller(
+            margin, keep(point.sound_speed_squared - choking * cell.peak_speed_squared(), margin));
+        end_flow = keep(flow.right, end_flow);
+      });
+      const std::size_t end = last_point(batch);
+      put(end, where_point(pipe.cells, batch.longest, point_row(end, h_to),
+                           load<V>(arrays.unknowns + end)));
+      store(arrays.flow_from + index * width, load<V>(arrays.unknowns + batch.offset));
+      store(arrays.flow_to + index * width, end_flow);
+      mass += pipe.cell_volume * densities;
+      energy += pipe.cell_volume * energies;
+      emptied += thinnest > 0 ? V{} : splat<V>(1);
+      choked += margin > 0 ? V{} : splat<V>(1);
+    }
+    return {sum_of(squares),     sum_of(defect),  sum_of(mass),  sum_of(energy),
+            sum_of(dissipation), sum_of(emptied), sum_of(choked)};
+  }
+
+  template <class Potential, class Friction>
+  [[gnu::flatten, gnu::noinline]] static void condense_with(const PipeSet& pipes,
+                                                            const SweepArrays arrays,
+                                                            const Potential gas) {
+    const CellSettings settings = pipes.settings;
+    const double point_unit = pipes.scales.enthalpy;
+    for (std::size_t index = 0; index < pipes.batch_count; ++index) {
+      const Batch batch = pipes.batches[index];
+      const PipeShape<V> pipe = shape_of(pipes, index);
+      const V s = settings.rate * pipe.cell_volume;
+      const V mass_unit = mass_row_unit(pipe, pipes.scales, settings.rate);
+      V e{};
+      V u = splat<V>(1);
+      V g = point_unit * load<V>(arrays.right_side + batch.offset);
+      // δm at point 0 = first_flow + first_gain δh_from + (1 − lost) δm at the point reached.
+      V first_flow{}, first_gain{}, lost{};
+
+      for_cells(batch, pipe.cells, [&](int, std::size_t place, auto, auto keep) {
+        const Sides<V> flow{load<V>(arrays.unknowns + place),
+                            load<V>(arrays.unknowns + place + 2 * width)};
+        const V density = load<V>(arrays.unknowns + place + width);
+        const auto [by_left, by_density, by_right] =
+            Cell<V, Friction>(pipe, settings, density, gas(density), flow).jacobian();
+        const V b = mass_unit * load<V>(arrays.right_side + place + width);
+        const V diagonal = e + by_left.left;
+        const V inverse = 1 / (by_density.left + s * diagonal);
+        const V y = (g + diagonal * b) * inverse;
+        const V gain = u * inverse;
+        const V coupling = (diagonal + by_right.left) * inverse;
+        store(arrays.solution + place, b);
+        store(arrays.solution + place + width, y);
+        store(arrays.scratch + place, gain);
+        store(arrays.scratch + place + width, coupling);
+
+        const V through = keep(1 - lost, V{});
+        first_flow += keep(through * (s * y - b), V{});
+        first_gain += keep(through * s * gain, V{});
+        lost += keep(through * s * coupling, V{});
+        const V onward = by_density.right + s * by_left.right;
+        e = keep(by_left.right + by_right.right - onward * coupling, e);
+        u = keep(-onward * gain, u);
+        g = keep(point_unit * load<V>(arrays.right_side + place + 2 * width) + by_left.right * b -
+                     onward * y,
+                 g);
+      });
+      // The last point's row is e δm − u δh_from + δh_to = g.
+      const V conductance = 1 / where_point(pipe.cells, 0, e, splat<V>(1));
+      const V push = u * conductance;
+      const V last_flow = g * conductance;
+      store(arrays.responses + index * response_fields * width,
+            Response<V>{push, (1 - lost) * conductance, first_gain - lost * push,
+                        lost * conductance, first_flow + (1 - lost) * last_flow, last_flow});
+    }
+  }
+
+  static PipeTotals residual(const PipeSet& pipes, const ResidualArrays& arrays) {
+    [[maybe_unused]] const FlushToZero guard;
+    PipeTotals totals{0, 0, 0, 0, 0, 0, 0};
+    with_laws(pipes, [&]<class Potential, class Friction>(Potential gas, Friction) {
+      totals = residual_of<Potential, Friction>(pipes, arrays, gas);
+    });
+    return totals;
+  }
+
+  static void condense(const PipeSet& pipes, const SweepArrays& arrays) {
+    [[maybe_unused]] const FlushToZero guard;
+    with_laws(pipes, [&]<class Potential, class Friction>(Potential gas, Friction) {
+      condense_with<Potential, Friction>(pipes, arrays, gas);
+    });
+  }
+
+  static void expand(const PipeSet& pipes, const SweepArrays& shared, const double* change) {
+    [[maybe_unused]] const FlushToZero guard;
+    const SweepArrays arrays = shared;
+    // Backwards, so that the batches which are still in the cache come first.
+    for (std::size_t index = pipes.batch_count; index-- > 0;) {
+      const Batch batch = pipes.batches[index];
+      const PipeShape<V> pipe = shape_of(pipes, index);
+      const V s = pipes.settings.rate * pipe.cell_volume;
+      const auto response = load<Response<V>>(arrays.responses + index * response_fields * width);
+      const V h_from = gather<V>(change, pipes.from + index * width);
+      const V h_to = gather<V>(change, pipes.to + index * width);
+      V flow =
+          response.flow_to + response.push * h_from - (response.pull + response.keep_to) * h_to;
+
+      std::size_t place = last_point(batch);
+      for (int cell = batch.longest - 1; cell >= 0; --cell) {
+        const std::size_t left = place - 2 * width;
+        const V density = load<V>(arrays.solution + left + width) +
+                          load<V>(arrays.scratch + left) * h_from -
+                          load<V>(arrays.scratch + left + width) * flow;
+        const V next = (flow - load<V>(arrays.solution + left)) + s * density;
+        if (cell < batch.shortest) {
+          store(arrays.solution + place, flow);
+          store(arrays.solution + left + width, density);
+          flow = next;
+        } else {
+          const auto live = pipe.cells > static_cast<double>(cell);
+          store(arrays.solution + place, live ? flow : load<V>(arrays.right_side + place));
+          store(arrays.solution + left + width,
+                live ? density : load<V>(arrays.right_side + left + width));
+          flow = live ? next : flow;
+        }
+        place = left;
+      }
+      store(arrays.solution + place,
+            where_point(pipe.cells, 0, flow, load<V>(arrays.right_side + place)));
+    }
+  }
+
+  [[gnu::flatten]] static void shift(const PipeSet& pipes, const Shift how, double* unknowns,
+                                     double* previous, double* stored) {
+    const auto move = [&](std::size_t place, V stored_form) {
+      const V now = load<V>(unknowns + place);
+      store(unknowns + place, now + how.reach * (now - load<V>(previous + place)));
+      if (how.remember) store(previous + place, now);
+      if (how.blend != 1) {
+        const V before = load<V>(stored + place);
+        stored_form = before + how.blend * (stored_form - before);
+      }
+      store(stored + place, stored_form);
+    };
+    for (std::size_t index = 0; index < pipes.batch_count; ++index) {
+      const Batch batch = pipes.batches[index];
+      const PipeShape<V> pipe = shape_of(pipes, index);
+      V carried{};
+      for_cells(batch, pipe.cells, [&](int, std::size_t place, auto, auto keep) {
+        const V density = load<V>(unknowns + place + width);
+        const V speed_per_flow = pipe.inverse_area / density;
+        const Sides<V> moments = velocity_moments<V>(
+            pipe.cell_length, {speed_per_flow * load<V>(unknowns + place),
+                               speed_per_flow * load<V>(unknowns + place + 2 * width)});
+        move(place, carried + keep(moments.left, V{}));
+        move(place + width, density);
+        carried = keep(moments.right, V{});
+      });
+      move(last_point(batch), carried);
+    }
+  }
+};
+
+}  // namespace linepack::physics
