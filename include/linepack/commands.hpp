@@ -19,6 +19,9 @@ enum class Existing { refuse, replace, resume };
 
 enum class Refine { both, space, time };
 
+/// Receives a message for the user. It may be empty.
+using Listener = std::function<void(const std::string&)>;
+
 struct Progress {
   double start = 0;
   double time = 0;
@@ -30,8 +33,8 @@ struct RunOptions {
   std::filesystem::path output;  ///< If empty, the case's name with .h5, in the current folder.
   Existing existing = Existing::refuse;
   std::string command;  ///< Stored in the result.
-  std::function<void(const std::string&)> on_warning;
-  std::function<void(const std::string&)> on_note;
+  Listener on_warning;
+  Listener on_note;
   std::function<void(const Progress&)> on_progress;  ///< Before the first step and after each.
   /// Asked on every rank before each step. If it is true on any, the run stops and can be resumed.
   std::function<bool()> should_stop;
@@ -46,16 +49,17 @@ RunOutcome run(const Case& problem, const RunOptions& options, MPI_Comm comm = M
 RunOutcome steady(const Case& problem, const RunOptions& options, MPI_Comm comm = MPI_COMM_WORLD);
 
 /// Validates a case and says what was understood.
-std::string check(const Case& problem, MPI_Comm comm = MPI_COMM_WORLD);
+std::string check(const Case& problem, const Listener& on_warning = {},
+                  MPI_Comm comm = MPI_COMM_WORLD);
 
 /// The table of a refinement study, with one column of errors for each level.
 std::string converge(const Case& problem, int levels, Refine refine = Refine::both,
-                     MPI_Comm comm = MPI_COMM_WORLD);
+                     const Listener& on_warning = {}, MPI_Comm comm = MPI_COMM_WORLD);
 
 // These two write folder/case.toml and its tables, and replace files only if forced.
 void convert(const Case& problem, const std::filesystem::path& folder, bool force = false,
-             MPI_Comm comm = MPI_COMM_WORLD);
-void generate(int pipes, std::uint64_t seed, const std::filesystem::path& folder,
-              bool force = false, MPI_Comm comm = MPI_COMM_WORLD);
+             const Listener& on_warning = {}, MPI_Comm comm = MPI_COMM_WORLD);
+void generate_case(int pipes, std::uint64_t seed, const std::filesystem::path& folder,
+                   bool force = false, MPI_Comm comm = MPI_COMM_WORLD);
 
 }  // namespace linepack

@@ -31,7 +31,7 @@ class Simulation {
   [[nodiscard]] double time() const;
   /// The mass of gas in the whole network.
   [[nodiscard]] double linepack() const;
-  /// Likely slips in the case.
+  /// Likely slips in the case, on rank 0.
   [[nodiscard]] const std::vector<std::string>& warnings() const;
 
   double pressure(const std::string& node);

@@ -10,9 +10,11 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = Path(os.environ.get("LINEPACK", ROOT / "build" / "linepack")).resolve()
-MPIRUN = "mpirun --allow-run-as-root --oversubscribe --bind-to none --mca mpi_yield_when_idle 1"
-# Skips the search for network hardware, and the wait after a rank exits with an error.
-QUICK_START = "--mca pml ob1 --mca odls_base_sigkill_timeout 0"
+MPIEXEC = os.environ.get("LINEPACK_MPIEXEC", "mpirun")
+
+for line in (ROOT / "scripts" / "mpi.env").read_text().splitlines():
+    if line[:1].isupper():
+        os.environ.setdefault(*line.split("=", 1))
 
 
 class Cli:
@@ -24,7 +26,7 @@ class Cli:
 
     @staticmethod
     def command(*args, ranks=1):
-        launcher = f"{MPIRUN} {QUICK_START} -n {ranks}".split() if ranks > 1 else []
+        launcher = [MPIEXEC, "-n", str(ranks)] if ranks > 1 else []
         return [*launcher, str(PROGRAM), *map(str, args)]
 
     def call(self, *args, ranks=1, expect=0, timeout=300, **popen):

@@ -1,0 +1,47 @@
+#include "linepack/commands.hpp"
+
+#include "api/petsc.hpp"
+#include "api/setup.hpp"
+#include "generate/generate.hpp"
+#include "linepack/error.hpp"
+#include "model/collective.hpp"
+#if __has_include("api/converge.hpp")
+#include "api/converge.hpp"
+#endif
+
+namespace linepack {
+
+std::string check(const Case& problem, const Listener& on_warning, MPI_Comm comm) {
+  const auto petsc = api::share_petsc();
+  const input::Loaded loaded = api::load(problem, api::Purpose::open_ended, on_warning, comm);
+  std::string description;
+  model::on_root(comm, [&] { description = input::describe(loaded); });
+  return description;
+}
+
+std::string converge(const Case& problem, int levels, Refine refine, const Listener& on_warning,
+                     MPI_Comm comm) {
+  const auto petsc = api::share_petsc();
+  const input::Loaded loaded = api::load(problem, api::Purpose::run, on_warning, comm);
+#if __has_include("api/converge.hpp")
+  return api::converge(loaded.problem, levels, refine, comm);
+#else
+  (void)levels, (void)refine;
+  throw Error(Fault::bad_input, "this build has no refinement study");
+#endif
+}
+
+void convert(const Case& problem, const std::filesystem::path& folder, bool force,
+             const Listener& on_warning, MPI_Comm comm) {
+  const auto petsc = api::share_petsc();
+  const input::Loaded loaded = api::load(problem, api::Purpose::copy, on_warning, comm);
+  model::on_root(comm, [&] { input::write_native(loaded.problem, folder, force); });
+}
+
+void generate_case(int pipes, std::uint64_t seed, const std::filesystem::path& folder, bool force,
+                   MPI_Comm comm) {
+  const auto petsc = api::share_petsc();
+  model::on_root(comm, [&] { input::write_native(generate::network(pipes, seed), folder, force); });
+}
+
+}  // namespace linepack

@@ -1,0 +1,135 @@
+#include "api/petsc.hpp"
+
+#include <fmt/format.h>
+#include <petscsys.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+
+#include "linepack/error.hpp"
+#include "linepack/runtime.hpp"
+
+namespace linepack {
+namespace {
+
+/// MPI cannot start twice, so it runs until the process ends.
+void start_mpi() {
+  int started = 0;
+  MPI_Initialized(&started);
+  if (started != 0) return;
+  MPI_Init(nullptr, nullptr);
+  std::atexit([] {
+    int finished = 0;
+    MPI_Finalized(&finished);
+    if (finished == 0) MPI_Finalize();
+  });
+}
+
+/// PETSc, started by us.
+class OwnPetsc {
+ public:
+  OwnPetsc(MPI_Comm world, const std::vector<std::string>& options)
+      : words_{"linepack", "-no_signal_handler"} {  // signals belong to the program
+    words_.insert(words_.end(), options.begin(), options.end());
+    for (std::string& word : words_) arguments_.push_back(word.data());
+    arguments_.push_back(nullptr);
+    int count = static_cast<int>(words_.size());
+    char** arguments = arguments_.data();
+    PETSC_COMM_WORLD = world;
+    PetscPushErrorHandler(PetscReturnErrorHandler, nullptr);
+    const PetscErrorCode error = PetscInitialize(&count, &arguments, nullptr, nullptr);
+    PetscPopErrorHandler();
+    if (error == 0) return;
+    const char* kind = nullptr;
+    PetscErrorMessage(error, &kind, nullptr);
+    throw Error(Fault::bad_input, fmt::format("PETSc cannot start with the options \"{}\": {}",
+                                              fmt::join(options, " "), kind ? kind : "error"));
+  }
+  OwnPetsc(const OwnPetsc&) = delete;
+  OwnPetsc& operator=(const OwnPetsc&) = delete;
+
+  ~OwnPetsc() {
+    int finished = 0;
+    MPI_Finalized(&finished);
+    if (finished != 0 || PetscInitializeCalled == PETSC_FALSE) return;
+    PetscFinalize();
+    PETSC_COMM_WORLD = MPI_COMM_NULL;  // the caller may yet start PETSc itself
+  }
+
+ private:
+  std::vector<std::string> words_;  // PETSc keeps pointers to these two
+  std::vector<char*> arguments_;
+};
+
+std::shared_ptr<void> acquire_petsc(MPI_Comm world, const std::vector<std::string>& options) {
+  static std::weak_ptr<void> running;
+  if (PetscInitializeCalled == PETSC_TRUE) {
+    std::string line;
+    for (const std::string& word : options) {
+      line += word.find(' ') == std::string::npos ? word + " " : "\"" + word + "\" ";
+    }
+    if (PetscOptionsInsertString(nullptr, line.c_str()) != 0) {
+      throw Error(Fault::bad_input, "PETSc refuses the options " + line);
+    }
+    return running.lock();
+  }
+  start_mpi();
+  auto petsc = std::make_shared<OwnPetsc>(world, options);
+  running = petsc;
+  return petsc;
+}
+
+std::vector<std::string> unread_options() {
+  PetscInt count = 0;
+  char** names = nullptr;
+  char** values = nullptr;
+  if (PetscOptionsLeftGet(nullptr, &count, &names, &values) != 0) return {};
+  std::vector<std::string> unread;
+  for (PetscInt i = 0; i < count; ++i) unread.push_back(std::string("-") + names[i]);
+  PetscOptionsLeftRestore(nullptr, &count, &names, &values);
+  return unread;
+}
+
+bool is_read_at_the_end(const std::string& option) {
+  constexpr std::array names{"-citations", "-get_total_flops", "-log_all",      "-log_summary",
+                             "-log_view",  "-malloc_dump",     "-malloc_view",  "-memory_view",
+                             "-mpidump",   "-objects_dump",    "-options_left", "-options_view"};
+  return std::find(names.begin(), names.end(), option) != names.end();
+}
+
+}  // namespace
+
+std::string version() { return LINEPACK_VERSION; }
+
+Runtime::Runtime(const std::vector<std::string>& petsc_options)
+    : petsc_(acquire_petsc(MPI_COMM_WORLD, petsc_options)), given_(unread_options()) {}
+
+std::vector<std::string> Runtime::unused_options() const {
+  std::vector<std::string> unused = unread_options();
+  std::erase_if(unused, [&](const std::string& option) {
+    return is_read_at_the_end(option) ||
+           std::find(given_.begin(), given_.end(), option) == given_.end();
+  });
+  return unused;
+}
+
+namespace api {
+
+std::shared_ptr<void> share_petsc() { return acquire_petsc(MPI_COMM_SELF, {}); }
+
+std::string petsc_version() {
+  return fmt::format("{}.{}.{}", PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR);
+}
+
+LogStage::LogStage(const char* name) {
+  PetscLogStage stage = -1;
+  PetscLogStageGetId(name, &stage);
+  if (stage < 0) PetscLogStageRegister(name, &stage);
+  PetscLogStagePush(stage);
+}
+
+LogStage::~LogStage() { PetscLogStagePop(); }
+
+}  // namespace api
+}  // namespace linepack

@@ -1,0 +1,330 @@
+// The commands `run` and `steady`: a simulation joined to its result file.
+
+#include <fmt/format.h>
+
+#include <chrono>
+#include <cmath>
+#include <optional>
+
+#include "api/petsc.hpp"
+#include "api/schedule.hpp"
+#include "api/setup.hpp"
+#include "api/summary.hpp"
+#include "linepack/commands.hpp"
+#include "linepack/error.hpp"
+#include "linepack/runtime.hpp"
+#include "model/collective.hpp"
+#include "output/fingerprint.hpp"
+#include "output/result_file.hpp"
+#include "output/state.hpp"
+#include "physics/gas.hpp"
+
+namespace linepack::api {
+namespace {
+
+namespace fs = std::filesystem;
+using output::Status;
+
+class Stopwatch {
+ public:
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+  /// The time since the last lap.
+  double lap() {
+    const auto before = std::exchange(start_, std::chrono::steady_clock::now());
+    return std::chrono::duration<double>(start_ - before).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+class Run {
+ public:
+  Run(const Case& problem, const RunOptions& options, bool steady, MPI_Comm comm)
+      : options_(options),
+        steady_(steady),
+        comm_(comm),
+        is_root_(model::rank_of(comm) == 0),
+        path_(options.output.string()) {
+    const input::Source source = CaseAccess::source(problem);
+    if (path_.empty()) path_ = source.path.stem().string() + ".h5";
+    model::broadcast_sequence(path_, comm_);
+
+    const LogStage stage("Setup");
+    const input::Loaded loaded =
+        load(problem, steady ? Purpose::open_ended : Purpose::run, options.on_warning, comm);
+    tell(options.on_note, loaded.notes);
+    file_.emplace(path_, comm);
+    std::string identity;
+    model::on_root(comm, [&] {
+      guard_existing({source.path, loaded.problem.initial_file});
+      identity = output::fingerprint(loaded.problem, steady);
+    });
+    const std::optional<output::Header> stored =
+        options.existing == Existing::resume ? file_->recover(identity) : std::nullopt;
+
+    simulation_.emplace(loaded.problem, comm);
+    header_ = stored.value_or(output::Header{.fingerprint = identity});
+    if (stored) {
+      resume();
+    } else {
+      begin(source, loaded);
+    }
+  }
+
+  RunOutcome finish() {
+    if (header_.status == Status::running) advance();
+    const LogStage stage("Output");
+    if (header_.status == Status::interrupted) {
+      file_->save_checkpoint(header_);
+    } else {
+      file_->drop_checkpoint();
+    }
+    file_->write_xdmf();
+    return {header_.status == Status::interrupted, summary()};
+  }
+
+ private:
+  enum class Pause { none, checkpoint, stop };
+
+  void guard_existing(const std::vector<fs::path>& inputs) const {
+    if (!file_->exists()) return;
+    for (const fs::path& input : inputs) {
+      if (std::error_code ignored; fs::equivalent(input, path_, ignored)) {
+        throw Error(Fault::bad_input, path_ + " is an input of this case; choose another --output");
+      }
+    }
+    if (options_.existing != Existing::refuse) return;
+    throw Error(Fault::bad_input,
+                path_ + " exists; use --force to replace it, or --resume to go on with it");
+  }
+
+  [[nodiscard]] double end_of_case() const {
+    return steady_ ? simulation_->settings().start : simulation_->settings().end;
+  }
+
+  void say(const Listener& listener, const std::vector<std::string>& messages) const {
+    if (is_root_) tell(listener, messages);
+  }
+
+  void plan() {
+    const model::Settings& settings = simulation_->settings();
+    records_.emplace(settings.start, record_interval(settings), simulation_->time());
+    fields_.emplace(settings.start, header_.fields_every, simulation_->time());
+    header_.setup_seconds += watch_.lap();
+  }
+
+  [[nodiscard]] output::Preamble preamble(const input::Source& source,
+                                          const input::Loaded& loaded) const {
+    const model::Settings& settings = simulation_->settings();
+    const double duration = header_.end - settings.start;
+    // Adaptive steps soon leave the first one behind, in either direction.
+    constexpr double typical_adaptive_steps = 1000;
+    const bool fixed = std::isnan(settings.tolerance) || steady_;
+    const double steps = fixed ? std::ceil(duration / settings.step) : typical_adaptive_steps;
+    const double records = records_->expected(duration, steps);
+    const physics::Gas gas(loaded.problem.gas);
+    return {.provenance = {{"case", loaded.text},
+                           {"case_path", source.path.string()},
+                           {"overrides", fmt::format("{}", fmt::join(source.overrides, "\n"))},
+                           {"command", options_.command},
+                           {"linepack_version", version()},
+                           {"petsc_version", petsc_version()}},
+            .sound_speed = gas.is_ideal() ? gas.sound_speed(1) : model::unset,
+            .expected_steps = std::max(steps, records),
+            .expected_records = records,
+            .expected_fields = fields_->expected(duration, steps)};
+  }
+
+  void begin(const input::Source& source, const input::Loaded& loaded) {
+    if (options_.existing == Existing::resume) {
+      say(options_.on_warning, {path_ + " has no checkpoint yet: starting from the beginning"});
+    }
+    if (steady_) {
+      simulation_->start_steady_only(loaded.problem);
+    } else {
+      start(*simulation_, loaded.problem, comm_);
+    }
+    say(options_.on_warning, simulation_->warnings());
+    header_.end = end_of_case();
+    header_.fields_every = field_interval(simulation_->settings(), header_.end);
+    plan();
+
+    const LogStage stage("Output");
+    state_bytes_ = output::stored_bytes(simulation_->state());
+    file_->create(loaded.problem, is_root_ ? preamble(source, loaded) : output::Preamble{}, header_,
+                  state_bytes_);
+    is_new_ = true;
+    header_.output_seconds += watch_.lap();
+  }
+
+  void resume() {
+    const double end = end_of_case();
+    if (end < header_.end) {
+      throw Error(Fault::bad_input,
+                  fmt::format("cannot resume {}: time.end has changed from {} to {}, and it may "
+                              "only grow",
+                              path_, format_time(header_.end), format_time(end)));
+    }
+    {
+      const model::State state = file_->read_state();
+      state_bytes_ = output::stored_bytes(state);
+      simulation_->resume(state);
+    }
+    const bool was_complete = header_.status == Status::complete;
+    if (was_complete && end == header_.end) {
+      return say(options_.on_note, {path_ + " is complete already"});
+    }
+    const double now = simulation_->time();
+    say(options_.on_note, {fmt::format("resuming {} at t = {}", path_, format_time(now))});
+    header_.end = end;
+    plan();
+    const LogStage stage("Output");
+    reopen({.record = was_complete && !records_->includes(now),
+            .fields = was_complete && !fields_->includes(now)});
+  }
+
+  void reopen(output::ResultFile::Surplus surplus) {
+    header_.status = Status::running;
+    file_->reopen(header_, state_bytes_, surplus);
+    header_.output_seconds += watch_.lap();
+  }
+
+  void close(Status status, const std::string& message = "") {
+    header_.stepping_seconds += watch_.lap();
+    const LogStage stage("Output");
+    const model::State state = simulation_->state();
+    state_bytes_ = output::stored_bytes(state);
+    file_->close_rows(state);
+    header_.status = status;
+    header_.output_seconds += watch_.lap();
+    file_->close_header(header_, simulation_->counters(), message);
+  }
+
+  /// Leaves a whole file behind, which says what went wrong.
+  [[noreturn]] void give_up(Status status, const Error& cause, std::string_view advice) {
+    std::string epilogue = fmt::format("{} holds the run up to t = {}{}", path_,
+                                       format_time(simulation_->time()), advice);
+    try {
+      close(status, cause.what());
+      file_->drop_checkpoint();
+      file_->write_xdmf();
+    } catch (const Error& further) {
+      epilogue = further.what();
+    }
+    throw Error(cause.fault(), fmt::format("{}\n{}", cause.what(), epilogue));
+  }
+
+  void write(bool record, bool fields) {
+    header_.stepping_seconds += watch_.lap();
+    const LogStage stage("Output");
+    output::Recorder& recorder = file_->recorder();
+    recorder.append(simulation_->ledger());
+    if (record) recorder.append(simulation_->record());
+    if (fields) recorder.append(simulation_->fields());
+    header_.output_seconds += watch_.lap();
+  }
+
+  void renew_room() {
+    try {
+      file_->recorder().renew_room();
+    } catch (const Error& full) {
+      give_up(Status::interrupted, full, "; make room, and go on with --resume");
+    }
+    header_.output_seconds += watch_.lap();
+  }
+
+  void step() {
+    try {
+      simulation_->step(std::min(records_->limit(header_.end), fields_->limit(header_.end)));
+    } catch (const Error& failure) {
+      give_up(Status::failed, failure, "");
+    }
+    const double now = simulation_->time();
+    const bool is_end = now >= header_.end;
+    write(records_->take(now, is_end), fields_->take(now, is_end));
+  }
+
+  /// A signal may reach only some ranks, and their clocks differ, so they must agree.
+  [[nodiscard]] Pause pause_due() const {
+    Pause wish = Pause::none;
+    if (unsaved_.seconds() >= simulation_->settings().checkpoint_every) wish = Pause::checkpoint;
+    if (options_.should_stop && options_.should_stop()) wish = Pause::stop;
+    int agreed = static_cast<int>(wish);
+    if (model::size_of(comm_) > 1) MPI_Allreduce(MPI_IN_PLACE, &agreed, 1, MPI_INT, MPI_MAX, comm_);
+    return static_cast<Pause>(agreed);
+  }
+
+  void checkpoint() {
+    close(Status::interrupted);
+    const LogStage stage("Output");
+    file_->save_checkpoint(header_);
+    file_->write_xdmf();
+    reopen({});
+    unsaved_.lap();
+  }
+
+  void report_progress() const {
+    if (!is_root_ || !options_.on_progress || steady_) return;
+    options_.on_progress({simulation_->settings().start, simulation_->time(), header_.end,
+                          simulation_->counters().steps});
+  }
+
+  void advance() {
+    const LogStage stage("Stepping");
+    header_.setup_seconds += watch_.lap();
+    if (is_new_) write(true, std::isfinite(header_.fields_every));
+    report_progress();
+    for (unsaved_.lap(); simulation_->time() < header_.end; report_progress()) {
+      renew_room();
+      const Pause pause = pause_due();
+      if (pause == Pause::stop) return close(Status::interrupted);
+      if (pause == Pause::checkpoint) checkpoint();
+      step();
+    }
+    close(Status::complete);
+  }
+
+  std::string summary() {
+    constexpr int listed_violations = 10;
+    const model::Extremes extremes = simulation_->extremes(listed_violations);
+    std::string text;
+    model::on_root(comm_, [&] {
+      text = summarise({path_, header_, output::read_first_ledger_row(path_), simulation_->ledger(),
+                        simulation_->counters(), extremes, model::size_of(comm_)});
+    });
+    return text;
+  }
+
+  std::shared_ptr<void> petsc_ = share_petsc();
+  Stopwatch watch_;    ///< Each of its laps goes to one of the header's three times.
+  Stopwatch unsaved_;  ///< Since the last checkpoint.
+  const RunOptions& options_;
+  bool steady_;
+  MPI_Comm comm_;
+  bool is_root_;
+  std::string path_;
+  std::optional<output::ResultFile> file_;
+  std::optional<solver::Simulation> simulation_;
+  output::Header header_;
+  std::optional<Schedule> records_, fields_;
+  std::uint64_t state_bytes_ = 0;
+  bool is_new_ = false;  ///< The start is recorded only when the case has been freed.
+};
+
+}  // namespace
+}  // namespace linepack::api
+
+namespace linepack {
+
+RunOutcome run(const Case& problem, const RunOptions& options, MPI_Comm comm) {
+  return api::Run(problem, options, false, comm).finish();
+}
+
+RunOutcome steady(const Case& problem, const RunOptions& options, MPI_Comm comm) {
+  return api::Run(problem, options, true, comm).finish();
+}
+
+}  // namespace linepack

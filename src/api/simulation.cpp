@@ -1,0 +1,76 @@
+#include "linepack/simulation.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <optional>
+
+#include "api/petsc.hpp"
+#include "api/setup.hpp"
+#include "linepack/error.hpp"
+
+namespace linepack {
+namespace {
+
+void require_usable(const std::string& id, double value, bool positive) {
+  if (std::isfinite(value) && (value > 0 || !positive)) return;
+  throw Error(Fault::bad_input, fmt::format("\"{}\": {} is not a {} number", id, value,
+                                            positive ? "positive, finite" : "finite"));
+}
+
+}  // namespace
+
+struct Simulation::Parts {
+  std::shared_ptr<void> petsc = api::share_petsc();
+  std::optional<solver::Simulation> solver;
+  std::vector<std::string> warnings;
+};
+
+Simulation::Simulation(const Case& problem, MPI_Comm comm) : parts_(std::make_unique<Parts>()) {
+  const Listener keep = [this](const std::string& text) { parts_->warnings.push_back(text); };
+  const input::Loaded loaded = api::load(problem, api::Purpose::open_ended, keep, comm);
+  api::start(parts_->solver.emplace(loaded.problem, comm), loaded.problem, comm);
+  api::tell(keep, parts_->solver->warnings());
+}
+
+Simulation::Simulation(Simulation&&) noexcept = default;
+Simulation& Simulation::operator=(Simulation&&) noexcept = default;
+Simulation::~Simulation() = default;
+
+void Simulation::advance_to(double time) {
+  if (!std::isfinite(time) || time < this->time()) {
+    throw Error(Fault::bad_input,
+                fmt::format("cannot advance from t = {} s to t = {} s", this->time(), time));
+  }
+  while (this->time() < time) parts_->solver->step(time);
+}
+
+double Simulation::time() const { return parts_->solver->time(); }
+double Simulation::linepack() const { return parts_->solver->ledger().mass; }
+const std::vector<std::string>& Simulation::warnings() const { return parts_->warnings; }
+
+double Simulation::pressure(const std::string& node) { return parts_->solver->pressure(node); }
+double Simulation::outflow(const std::string& node) { return parts_->solver->outflow(node); }
+double Simulation::flow(const std::string& edge) { return parts_->solver->flow(edge); }
+
+void Simulation::set_boundary(const std::string& node, Boundary kind, double value) {
+  const bool is_pressure = kind == Boundary::pressure;
+  require_usable(node, value, is_pressure);
+  parts_->solver->set_boundary(
+      node, is_pressure ? model::BoundaryKind::pressure : model::BoundaryKind::outflow,
+      kind == Boundary::inflow ? -value : value);
+}
+
+void Simulation::set_set_point(const std::string& edge, SetPoint kind, double value) {
+  constexpr std::array kinds{model::SetPoint::ratio, model::SetPoint::outlet_pressure,
+                             model::SetPoint::inlet_pressure, model::SetPoint::flow};
+  require_usable(edge, value, kind != SetPoint::flow);
+  parts_->solver->set_set_point(edge, kinds.at(static_cast<int>(kind)), value);
+}
+
+void Simulation::set_mode(const std::string& edge, Mode mode) {
+  constexpr std::array modes{model::Mode::closed, model::Mode::bypass, model::Mode::active};
+  parts_->solver->set_mode(edge, modes.at(static_cast<int>(mode)));
+}
+
+}  // namespace linepack

@@ -1,0 +1,186 @@
+#include "arguments.hpp"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <algorithm>
+#include <cctype>
+#include <map>
+
+namespace linepack::cli {
+namespace {
+
+constexpr const char* petsc_footer =
+    "Options with a single dash go to PETSc, such as -snes_monitor, -pc_type lu or -log_view.";
+constexpr const char* status_footer =
+    "Exit status: 0 done, 2 bad input or usage, 3 no solution, 4 cannot write, 5 stopped by a "
+    "signal and resumable.";
+
+bool is_petsc_option(const std::string& word) {
+  return word.size() > 1 && word[0] == '-' && word != "-h" && word != "-inf" &&
+         std::isalpha(static_cast<unsigned char>(word[1])) != 0;
+}
+
+class Parser {
+ public:
+  Parser() : app_("Simulates transient gas flow in pipe networks.", "linepack") {
+    app_.set_version_flag("--version", "linepack " + version());
+    app_.require_subcommand(0, 1);
+    app_.footer(std::string(petsc_footer) + "\n" + status_footer);
+    add_simulation("run", Command::run, "Simulate a case and write its result");
+    add_simulation("steady", Command::steady, "Find the steady state at the start time");
+    add_case(add("check", Command::check, "Validate a case and print what was understood"));
+    add_converge();
+    add_folder(add_case(add("convert", Command::convert, "Write a case as TOML and CSV tables")));
+    add_generate();
+  }
+
+  Arguments parse(const std::vector<std::string>& words) {
+    std::vector<std::string> own = set_petsc_options_aside(words);
+    try {
+      if (!own.empty() && !own[0].starts_with("-") && !commands_.contains(own[0])) {
+        return refuse("there is no command \"" + own[0] + "\"");
+      }
+      std::reverse(own.begin(), own.end());
+      app_.parse(own);
+    } catch (const CLI::CallForHelp&) {
+      return print(app_.help());
+    } catch (const CLI::CallForVersion& version) {
+      return print(std::string(version.what()) + "\n");
+    } catch (const CLI::ParseError& error) {
+      return refuse(error.what());
+    }
+    if (app_.get_subcommands().empty()) {
+      return refuse("give a command: run, steady, check, converge, convert or generate");
+    }
+    arguments_.command = commands_.at(app_.get_subcommands()[0]->get_name());
+    arguments_.refine = refinements_.at(refine_);
+    arguments_.problem = Case::from_file(case_file_);
+    for (const std::string& setting : settings_) {
+      const std::size_t equals = setting.find('=');
+      if (equals == std::string::npos) return refuse("--set " + setting + ": write KEY=VALUE");
+      arguments_.problem.set(setting.substr(0, equals), setting.substr(equals + 1));
+    }
+    return arguments_;
+  }
+
+ private:
+  /// Returns the other words.
+  std::vector<std::string> set_petsc_options_aside(const std::vector<std::string>& words) {
+    std::vector<std::string> own;
+    bool value_may_follow = false;
+    for (const std::string& word : words) {
+      // PETSc would take the case after -snes_monitor for a file to write to.
+      const bool is_ours = word.starts_with("--") || word == "-h" ||
+                           CLI::detail::to_lower(word).ends_with(".toml") ||
+                           (own.empty() && commands_.contains(word));
+      const bool is_option = is_petsc_option(word);
+      (is_option || (value_may_follow && !is_ours) ? arguments_.petsc_options : own)
+          .push_back(word);
+      value_may_follow = is_option;
+    }
+    return own;
+  }
+
+  static Arguments print(const std::string& text) {
+    Arguments arguments;
+    arguments.command = Command::print;
+    arguments.text = text;
+    return arguments;
+  }
+
+  [[nodiscard]] Arguments refuse(const std::string& reason) const {
+    const auto chosen = app_.get_subcommands();
+    Arguments arguments;
+    arguments.text =
+        reason + "; see linepack " + (chosen.empty() ? "" : chosen[0]->get_name() + " ") + "--help";
+    return arguments;
+  }
+
+  CLI::App& add(const std::string& name, Command command, const std::string& purpose) {
+    commands_[name] = command;
+    CLI::App& subcommand = *app_.add_subcommand(name, purpose);
+    subcommand.add_flag("--quiet", arguments_.quiet, "Print no progress, notes or summary");
+    return subcommand;
+  }
+
+  CLI::App& add_case(CLI::App& command) {
+    command.add_option("CASE", case_file_, "The case file")->required()->type_name("");
+    command.add_option("--set", settings_, "Override a key of the case; may be repeated")
+        ->type_name("KEY=VALUE")
+        ->allow_extra_args(false);
+    return command;
+  }
+
+  void add_folder(CLI::App& command) {
+    command.add_option("--output", arguments_.output, "The folder for case.toml and its tables")
+        ->required()
+        ->type_name("DIR");
+    command.add_flag("--force", arguments_.force, "Replace existing files");
+  }
+
+  void add_simulation(const std::string& name, Command kind, const std::string& purpose) {
+    CLI::App& command = add_case(add(name, kind, purpose));
+    command
+        .add_option("--output", arguments_.output, "The result; by default CASE's name with .h5")
+        ->type_name("FILE");
+    CLI::Option* force =
+        command.add_flag("--force", arguments_.force, "Replace an existing result");
+    command.add_flag("--resume", arguments_.resume, "Go on from the last checkpoint, if any")
+        ->excludes(force);
+  }
+
+  void add_converge() {
+    CLI::App& command =
+        add_case(add("converge", Command::converge, "Refine a case and print errors and rates"));
+    constexpr int most_levels = 20;
+    command.add_option("--levels", arguments_.levels, "How often to halve")
+        ->check(CLI::Range(1, most_levels))
+        ->capture_default_str();
+    command.add_option("--refine", refine_, "Whether to halve the cells, the step or both")
+        ->check(CLI::IsMember({"both", "space", "time"}))
+        ->capture_default_str();
+  }
+
+  void add_generate() {
+    CLI::App& command = add("generate", Command::generate, "Write a synthetic network as a case");
+    command.add_option("--pipes", arguments_.pipes, "How many pipes")->required();
+    command.add_option("--seed", arguments_.seed, "The same seed gives the same network")
+        ->check(CLI::Validator(
+            [](const std::string& text) {
+              const bool whole = text.find_first_not_of("0123456789") == std::string::npos;
+              return whole ? "" : text + " is not a whole number from 0 up";
+            },
+            ""))
+        ->capture_default_str();
+    add_folder(command);
+  }
+
+  CLI::App app_;
+  std::map<std::string, Command> commands_;
+  const std::map<std::string, Refine> refinements_{
+      {"both", Refine::both}, {"space", Refine::space}, {"time", Refine::time}};
+  Arguments arguments_;
+  std::string case_file_;
+  std::vector<std::string> settings_;
+  std::string refine_ = "both";
+};
+
+}  // namespace
+
+Arguments parse(const std::vector<std::string>& words) { return Parser().parse(words); }
+
+std::string command_line(const std::vector<std::string>& words) {
+  const auto is_plain = [](unsigned char letter) {
+    return std::isalnum(letter) != 0 ||
+           std::string_view("-_./=:,+").find(letter) != std::string::npos;
+  };
+  std::string line = "linepack";
+  for (const std::string& word : words) {
+    const bool plain = !word.empty() && std::all_of(word.begin(), word.end(), is_plain);
+    line += plain ? " " + word : " '" + CLI::detail::find_and_replace(word, "'", "'\\''") + "'";
+  }
+  return line;
+}
+
+}  // namespace linepack::cli

@@ -1,0 +1,75 @@
+#include "console.hpp"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+#include <utility>
+
+namespace linepack::cli {
+namespace {
+
+constexpr const char* erase_line = "\r\x1b[K";
+
+std::string rough_duration(double seconds) {
+  constexpr double minute = 60;
+  constexpr double hour = 3600;
+  if (seconds < 2 * minute) return fmt::format("{:.3g} s", seconds);
+  if (seconds < 2 * hour) return fmt::format("{:.0f} min", seconds / minute);
+  return fmt::format("{:.1f} h", seconds / hour);
+}
+
+}  // namespace
+
+Console::Console(bool speaks, bool quiet)
+    // mpirun gives its ranks a terminal for standard output only, even if its own goes to a file.
+    : speaks_(speaks), quiet_(quiet), on_terminal_(isatty(STDERR_FILENO) != 0) {}
+
+void Console::print(std::FILE* stream, const std::string& text) {
+  if (!speaks_) return;
+  if (std::exchange(line_drawn_, false)) std::fputs(erase_line, stderr);
+  std::fputs(text.c_str(), stream);
+  std::fflush(stream);
+}
+
+void Console::result(const std::string& text) {
+  print(stdout, text.empty() || text.ends_with('\n') ? text : text + "\n");
+}
+
+void Console::summary(const std::string& text) {
+  if (!quiet_) result(text);
+}
+
+void Console::note(const std::string& text) { summary("note: " + text); }
+void Console::warning(const std::string& text) { print(stderr, "warning: " + text + "\n"); }
+void Console::error(const std::string& text) { print(stderr, "error: " + text + "\n"); }
+
+void Console::progress(const Progress& progress) {
+  if (quiet_) return;
+  const auto now = std::chrono::steady_clock::now();
+  constexpr double redraw = 0.2;
+  constexpr double first_line = 5;
+  constexpr double longest_silence = 600;
+  if (!first_time_) {
+    first_time_ = progress.time;
+    began_ = now;
+    next_report_ = on_terminal_ ? redraw : first_line;
+  }
+  const double elapsed = std::chrono::duration<double>(now - began_).count();
+  if (elapsed < next_report_ || progress.time <= *first_time_) return;
+  next_report_ =
+      elapsed + (on_terminal_ ? redraw : std::clamp(elapsed / 2, first_line, longest_silence));
+
+  const double left = elapsed * (progress.end - progress.time) / (progress.time - *first_time_);
+  const std::string line = fmt::format(
+      "{:3.0f} %  t = {} of {}, step {}, about {} left",
+      std::floor(100 * (progress.time - progress.start) / (progress.end - progress.start)),
+      rough_duration(progress.time), rough_duration(progress.end), progress.steps,
+      rough_duration(std::ceil(left)));
+  print(stderr, on_terminal_ ? line : line + "\n");
+  line_drawn_ = on_terminal_;
+}
+
+}  // namespace linepack::cli

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <string>
+
+#include "linepack/linepack.hpp"
+
+namespace linepack::cli {
+
+/// All that the program prints. Results and notes go to standard output; progress, warnings and
+/// errors go to standard error.
+class Console {
+ public:
+  /// A console that does not speak stands in on all ranks but the first.
+  Console(bool speaks, bool quiet);
+
+  void result(const std::string& text);
+  void summary(const std::string& text);
+  void note(const std::string& text);
+  void warning(const std::string& text);
+  void error(const std::string& text);
+
+  /// On a terminal one line that is redrawn; elsewhere plain lines, ever further apart.
+  void progress(const Progress& progress);
+
+ private:
+  void print(std::FILE* stream, const std::string& text);
+
+  bool speaks_;
+  bool quiet_;
+  bool on_terminal_;
+  bool line_drawn_ = false;
+  std::optional<double> first_time_;  ///< On the case's clock; a resumed run begins late.
+  std::chrono::steady_clock::time_point began_;
+  double next_report_ = 0;
+};
+
+}  // namespace linepack::cli

@@ -1,0 +1,122 @@
+#include <mpi.h>
+
+#include <cstdlib>
+#include <exception>
+#include <new>
+#include <optional>
+
+#include "arguments.hpp"
+#include "console.hpp"
+#include "linepack/linepack.hpp"
+#include "process.hpp"
+
+namespace linepack::cli {
+namespace {
+
+constexpr int exit_interrupted = 5;
+
+int simulate(const Arguments& arguments, RunOptions options, Console& console) {
+  options.output = arguments.output;
+  if (arguments.force) options.existing = Existing::replace;
+  if (arguments.resume) options.existing = Existing::resume;
+  options.on_note = [&](const std::string& text) { console.note(text); };
+  options.on_progress = [&](const Progress& progress) { console.progress(progress); };
+  options.should_stop = stop_requested;
+  const auto command = arguments.command == Command::run ? run : steady;
+  const RunOutcome outcome = command(arguments.problem, options, MPI_COMM_WORLD);
+  console.summary(outcome.summary);
+  if (!outcome.interrupted) return EXIT_SUCCESS;
+  console.warning("stopped by a signal; go on with --resume");
+  return exit_interrupted;
+}
+
+int carry_out(const Arguments& arguments, const std::string& command, Console& console) {
+  const Listener warn = [&](const std::string& text) { console.warning(text); };
+  const std::string wrote =
+      "wrote " + (std::filesystem::path(arguments.output) / "case.toml").string();
+  switch (arguments.command) {
+    case Command::print:
+      console.result(arguments.text);
+      break;
+    case Command::refuse:
+      throw Error(Fault::bad_input, arguments.text);
+    case Command::run:
+    case Command::steady: {
+      RunOptions options;
+      options.command = command;
+      options.on_warning = warn;
+      return simulate(arguments, options, console);
+    }
+    case Command::check:
+      console.summary(check(arguments.problem, warn));
+      break;
+    case Command::converge:
+      console.result(converge(arguments.problem, arguments.levels, arguments.refine, warn));
+      break;
+    case Command::convert:
+      convert(arguments.problem, arguments.output, arguments.force, warn);
+      console.summary(wrote);
+      break;
+    case Command::generate:
+      generate_case(arguments.pipes, arguments.seed, arguments.output, arguments.force);
+      console.summary(wrote);
+      break;
+  }
+  return EXIT_SUCCESS;
+}
+
+int world_rank() {
+  int rank = 0;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  return rank;
+}
+
+/// For what only one rank knows of: the others would wait for it for ever.
+[[noreturn]] void abort_all(const std::string& reason) {
+  Console(true, false).error(reason);
+  int ranks = 1;
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+  if (ranks > 1) MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
+  std::_Exit(EXIT_FAILURE);
+}
+
+/// Other exceptions are left uncaught, so that no collective destructor runs on a single rank.
+[[noreturn]] void on_uncaught_exception() {
+  try {
+    if (std::current_exception()) throw;
+  } catch (const std::bad_alloc&) {
+    abort_all("out of memory");
+  } catch (const std::exception& error) {
+    abort_all(std::string("internal fault: ") + error.what());
+  } catch (...) {
+  }
+  abort_all("internal fault");
+}
+
+int run_program(const std::vector<std::string>& words) {
+  const Arguments arguments = parse(words);
+  if (arguments.command == Command::run) catch_stop_signals();
+  survive_file_size_limit();
+  prepare_quick_start();
+  std::set_terminate(on_uncaught_exception);
+
+  std::optional<Runtime> runtime;
+  std::optional<Console> console;
+  try {
+    runtime.emplace(arguments.petsc_options);
+    console.emplace(world_rank() == 0, arguments.quiet);
+    const int status = carry_out(arguments, command_line(words), *console);
+    for (const std::string& option : runtime->unused_options()) {
+      console->warning("nothing used the PETSc option " + option);
+    }
+    return status;
+  } catch (const Error& error) {
+    console.value_or(Console(world_rank() == 0, false)).error(error.what());
+    return static_cast<int>(error.fault());
+  }
+}
+
+}  // namespace
+}  // namespace linepack::cli
+
+int main(int argc, char** argv) { return linepack::cli::run_program({argv + 1, argv + argc}); }

@@ -1,0 +1,1 @@
+linepack_layer(output linepack_model hdf5::hdf5_hl hdf5::hdf5)

@@ -1,0 +1,117 @@
+// Later versions must resume today's files. So a member that is added to the model enters its hash
+// here only where it differs from its default.
+
+#include "output/fingerprint.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+#include <bit>
+#include <cmath>
+#include <filesystem>
+
+#include "output/hash.hpp"
+
+namespace linepack::output {
+namespace {
+
+constexpr std::array part_names{"the network",        "the boundaries or controls",
+                                "the gas or model",   "the mesh",
+                                "the time stepping",  "the initial state",
+                                "the output records", "the command (run or steady)"};
+constexpr std::size_t digits = 16;
+
+class Part {
+ public:
+  template <class... Values>
+  void add(const Values&... values) {
+    (add_one(values), ...);
+  }
+  [[nodiscard]] std::string hex() const { return fmt::format("{:0{}x}", hash_.value(), digits); }
+
+ private:
+  template <class Number>
+  requires std::is_arithmetic_v<Number> || std::is_enum_v<Number>
+  void add_one(Number number) {
+    const auto value = static_cast<double>(number);
+    hash_.add(
+        std::bit_cast<std::array<char, sizeof value>>(std::isnan(value) ? model::unset : value));
+  }
+  void add_one(const std::string& text) {
+    add(text.size());
+    hash_.add(text);
+  }
+  template <class Value>
+  void add_one(const std::vector<Value>& values) {
+    add(values.size());
+    for (const Value& value : values) add(value);
+  }
+  void add_one(const model::Signal& signal) {
+    add(signal.scale, signal.offset, signal.curve, signal.factor);
+  }
+  void add_one(const model::Curve& curve) {
+    add(curve.kind, curve.knots, curve.values, curve.formula, curve.variable);
+  }
+
+  Hash hash_;
+};
+
+}  // namespace
+
+std::string fingerprint(const model::Case& problem, bool steady) {
+  std::array<Part, part_names.size()> parts;
+  auto& [network, signals, gas, mesh, time, initial, records, command] = parts;
+
+  network.add(problem.node_ids, problem.edge_ids);
+  for (const model::Node& node : problem.nodes) {
+    network.add(node.height, node.x, node.y, node.volume, node.pressure_min, node.pressure_max);
+    signals.add(node.boundary_kind, node.boundary);
+    initial.add(node.start_pressure);
+  }
+  for (const model::Edge& edge : problem.edges) {
+    network.add(edge.type, edge.from, edge.to, edge.length, edge.area, edge.diameter,
+                edge.roughness, edge.friction_gamma);
+    mesh.add(edge.cells);
+    signals.add(edge.equipment);
+  }
+  for (const model::Equipment& unit : problem.equipment) {
+    signals.add(unit.mode, unit.set_point, unit.holds, unit.bidirectional, unit.max_ratio,
+                unit.max_flow, unit.max_power, unit.isentropic_exponent, unit.efficiency,
+                unit.drag_factor, unit.pressure_loss);
+  }
+  signals.add(problem.curves);
+
+  const physics::GasSpec& spec = problem.gas;
+  const model::Settings& settings = problem.settings;
+  gas.add(spec.law, spec.sound_speed, spec.temperature, spec.molar_mass, spec.normal_density,
+          spec.viscosity, spec.kappa, spec.exponent, spec.critical_pressure,
+          spec.critical_temperature, spec.table_pressure, spec.table_density, settings.epsilon,
+          settings.friction);
+  time.add(settings.start, settings.step, settings.tolerance, settings.max_step, settings.method,
+           problem.start_date);
+  // The folder is left out, so that a job may move.
+  initial.add(settings.initial, settings.rest_pressure,
+              std::filesystem::path(problem.initial_file).filename().string());
+  for (const model::Profile& profile : problem.profiles) {
+    initial.add(profile.edge, profile.gives_pressure, profile.level, profile.mass_flow);
+  }
+  records.add(settings.record_every, settings.fields, settings.fields_every);
+  command.add(steady);
+
+  std::string text;
+  for (const Part& part : parts) text += part.hex();
+  return text;
+}
+
+std::string changed_parts(const std::string& before, const std::string& after) {
+  if (before.size() != after.size()) return "all parts";
+  std::vector<std::string> changed;
+  for (std::size_t part = 0; part < part_names.size(); ++part) {
+    if (before.substr(part * digits, digits) != after.substr(part * digits, digits)) {
+      changed.emplace_back(part_names.at(part));
+    }
+  }
+  return fmt::format("{}", fmt::join(changed, "; "));
+}
+
+}  // namespace linepack::output

@@ -1,0 +1,273 @@
+#include "output/layout.hpp"
+
+#include <fmt/format.h>
+#include <hdf5_hl.h>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+#include "output/drawing.hpp"
+#include "output/series.hpp"
+
+namespace linepack::output {
+namespace {
+
+constexpr const char* node_ids = "/nodes/id";
+constexpr const char* edge_ids = "/edges/id";
+constexpr const char* equipment_edges = "/equipment/edge";
+
+template <class Value, class Item, class Get>
+std::vector<Value> column(const std::vector<Item>& items, Get get) {
+  std::vector<Value> values;
+  values.reserve(items.size());
+  for (const Item& item : items) values.push_back(std::invoke(get, item));
+  return values;
+}
+
+void make_scale(File& file, const char* path, const char* name) {
+  file.check(H5DSset_scale(file.dataset(path), name));
+}
+
+/// Names a dimension, and attaches its scale if it has one.
+void label(File& file, const std::string& path, unsigned dimension, const char* name,
+           const char* scale) {
+  const Handle dataset = file.dataset(path);
+  file.check(H5DSset_label(dataset, dimension, name));
+  if (scale != nullptr) file.check(H5DSattach_scale(dataset, file.dataset(scale), dimension));
+}
+
+struct Axis {
+  const char* name;
+  const char* scale;
+  hsize_t size;
+};
+
+template <class Value>
+void put_along(File& file, const Axis& axis, const std::string& path,
+               const std::vector<Value>& values, const char* units = nullptr) {
+  file.put(path, values);
+  label(file, path, 0, axis.name, axis.scale);
+  if (units != nullptr) file.set_text(path, "units", units);
+}
+
+Axis write_ids(File& file, const char* name, const char* path,
+               const std::vector<std::string>& ids) {
+  file.put(path, column<const char*>(ids, [](const std::string& id) { return id.c_str(); }));
+  make_scale(file, path, name);
+  return {name, path, ids.size()};
+}
+
+Axis write_nodes(File& file, const model::Case& problem) {
+  using model::Node;
+  const Axis axis = write_ids(file, "node", node_ids, problem.node_ids);
+  const auto put = [&](const char* path, double Node::*member, const char* units) {
+    put_along(file, axis, path, column<double>(problem.nodes, member), units);
+  };
+  put("/nodes/height", &Node::height, "m");
+  put("/nodes/x", &Node::x, "1");  // in whatever the case uses: only pictures need them
+  put("/nodes/y", &Node::y, "1");
+  put("/nodes/pressure_min", &Node::pressure_min, "Pa");
+  put("/nodes/pressure_max", &Node::pressure_max, "Pa");
+  return axis;
+}
+
+Axis write_edges(File& file, const model::Case& problem) {
+  using model::Edge;
+  const Axis axis = write_ids(file, "edge", edge_ids, problem.edge_ids);
+  const auto& edges = problem.edges;
+  put_along(file, axis, "/edges/type", column<const char*>(edges, [](const Edge& edge) {
+              return model::edge_type_names.at(static_cast<int>(edge.type)).data();
+            }));
+  put_along(file, axis, "/edges/from", column<std::int64_t>(edges, &Edge::from));
+  put_along(file, axis, "/edges/to", column<std::int64_t>(edges, &Edge::to));
+  put_along(file, axis, "/edges/length", column<double>(edges, &Edge::length), "m");
+  put_along(file, axis, "/edges/area", column<double>(edges, &Edge::area), "m2");
+  return axis;
+}
+
+Axis write_equipment(File& file, const model::Case& problem) {
+  std::vector<std::int64_t> units;
+  for (std::size_t edge = 0; edge < problem.edges.size(); ++edge) {
+    const model::EdgeType type = problem.edges[edge].type;
+    if (type == model::EdgeType::compressor || type == model::EdgeType::control_valve) {
+      units.push_back(static_cast<std::int64_t>(edge));
+    }
+  }
+  if (!units.empty()) {
+    file.add_group("/equipment");
+    file.put(equipment_edges, units);
+    make_scale(file, equipment_edges, "equipment");
+  }
+  return {"equipment", equipment_edges, units.size()};
+}
+
+/// A pipe has `extra` more entries than cells.
+Axis write_offsets(File& file, const char* name, const model::Case& problem, int extra) {
+  std::vector<std::int64_t> offsets{0};
+  for (const model::Edge& edge : problem.edges) {
+    offsets.push_back(offsets.back() + (edge.cells > 0 ? edge.cells + extra : 0));
+  }
+  file.put(fmt::format("/fields/{}_offset", name), offsets);
+  return {name, nullptr, static_cast<hsize_t>(offsets.back())};
+}
+
+/// Adds series that share their times.
+class Clock {
+ public:
+  Clock(File& file, const char* name, const char* path, double expected_rows)
+      : file_(file), name_(name), path_(path), rows_(expected_rows) {
+    Series::create(file, path, H5T_NATIVE_DOUBLE, std::nullopt, rows_);
+    file.set_text(path, "units", "s");
+    make_scale(file, path, name);
+  }
+
+  template <class Row, class Value>
+  void add(const Quantity<Row, Value>& quantity, const Axis* columns = nullptr,
+           hid_t type = H5T_NATIVE_DOUBLE) {
+    Series::create(file_, quantity.path, type,
+                   columns ? std::optional(columns->size) : std::nullopt, rows_);
+    file_.set_text(quantity.path, "units", quantity.units);
+    label(file_, quantity.path, 0, name_, path_);
+    if (columns) label(file_, quantity.path, 1, columns->name, columns->scale);
+  }
+
+ private:
+  File& file_;
+  const char* name_;
+  const char* path_;
+  double rows_;
+};
+
+void add_records(File& file, const model::Case& problem, double expected_rows) {
+  const Axis nodes = write_nodes(file, problem);
+  const Axis edges = write_edges(file, problem);
+  const Axis equipment = write_equipment(file, problem);
+  const auto& [pressure, outflow, stored, storage_flow, flow_from, flow_to, linepack, state,
+               power] = record_quantities;
+  Clock clock(file, "time", record_time, expected_rows);
+  for (const auto& quantity : {pressure, outflow}) clock.add(quantity, &nodes);
+  for (const auto& quantity : {flow_from, flow_to, linepack}) clock.add(quantity, &edges);
+  if (std::any_of(problem.nodes.begin(), problem.nodes.end(),
+                  [](const model::Node& node) { return node.volume > 0; })) {
+    for (const auto& quantity : {stored, storage_flow}) clock.add(quantity, &nodes);
+  }
+  if (equipment.size > 0) {
+    clock.add(power, &equipment);
+    clock.add(state, &equipment, H5T_NATIVE_INT8);
+    file.set_text(state.path, "flag_meanings",
+                  fmt::format("{}", fmt::join(model::equipment_state_names, " ")));
+  }
+}
+
+void add_fields(File& file, const model::Case& problem, const Preamble& preamble) {
+  const Axis cells = write_offsets(file, "cell", problem, 0);
+  const Axis points = write_offsets(file, "point", problem, 1);
+  const auto& [density, pressure, sound_speed, mass_flow] = field_quantities;
+  Clock clock(file, "field_time", field_time, preamble.expected_fields);
+  clock.add(density, &cells);
+  clock.add(pressure, &cells);
+  clock.add(mass_flow, &points);
+  if (std::isnan(preamble.sound_speed)) {
+    clock.add(sound_speed, &cells);
+  } else {
+    const Handle scalar = file.add_dataset(sound_speed.path, H5T_NATIVE_DOUBLE, {});
+    file.check(
+        H5Dwrite(scalar, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, &preamble.sound_speed));
+    file.set_text(sound_speed.path, "units", sound_speed.units);
+  }
+  if (preamble.expected_fields > 0) write_drawing(file, problem, cells.size, points.size);
+}
+
+}  // namespace
+
+std::uint64_t layout_bytes(const model::Case& problem, const Preamble& preamble) {
+  constexpr std::uint64_t metadata = 1 << 17;
+  constexpr std::uint64_t per_item = 192;  // its numbers, and the overhead of its texts
+  constexpr std::uint64_t per_point = 32;  // of the drawing
+  std::uint64_t bytes = metadata;
+  for (const auto& [name, text] : preamble.provenance) bytes += text.size();
+  for (const std::string& id : problem.node_ids) bytes += per_item + id.size();
+  for (const std::string& id : problem.edge_ids) bytes += per_item + id.size();
+  if (preamble.expected_fields > 0) {
+    for (const model::Edge& edge : problem.edges) bytes += per_point * (edge.cells + 1);
+  }
+  return bytes;
+}
+
+void write_layout(File& file, const model::Case& problem, const Preamble& preamble) {
+  file.set_integer("/", "format_version", format_version);
+  for (const auto& [name, text] : preamble.provenance) file.set_text("/", name, text);
+  file.set_text("/", "start_date", problem.start_date);
+  file.set_text("/", "hdf5_version",
+                fmt::format("{}.{}.{}", H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE));
+  for (const char* group : {"/nodes", "/edges", "/fields", "/ledger", "/stats"}) {
+    file.add_group(group);
+  }
+  add_records(file, problem, preamble.expected_records);
+  add_fields(file, problem, preamble);
+  Clock ledger(file, "ledger_time", ledger_time, preamble.expected_steps + 1);
+  for (const auto& quantity : ledger_quantities) ledger.add(quantity);
+}
+
+bool is_series(const File& file, const char* path) {
+  return file.has(path) &&
+         H5Pget_layout(file.own(H5Dget_create_plist(file.dataset(path)))) == H5D_CHUNKED;
+}
+
+void write_header(File& file, const Header& header, const std::string& message) {
+  file.set_text("/", "status", status_names.at(static_cast<int>(header.status)));
+  file.set_text("/", "message", message);
+  file.set_text("/", "fingerprint", header.fingerprint);
+  file.set_number("/", "end_time", header.end);
+  file.set_number("/fields", "every", header.fields_every);
+  file.set_number("/stats", "setup_seconds", header.setup_seconds);
+  file.set_number("/stats", "stepping_seconds", header.stepping_seconds);
+  file.set_number("/stats", "output_seconds", header.output_seconds);
+}
+
+Header read_header(const std::filesystem::path& result) {
+  const File file(result, File::Access::read);
+  const auto refuse = [&](std::string_view reason) {
+    return Error(Fault::bad_input, fmt::format("{} {}", result.string(), reason));
+  };
+  if (H5Aexists(file.id(), "format_version") <= 0) throw refuse("is not a linepack result");
+  if (const double format = file.number("/", "format_version"); format > format_version) {
+    throw refuse(fmt::format("has format {}, which needs a later version of linepack", format));
+  }
+  const auto* status =
+      std::find(status_names.begin(), status_names.end(), file.text("/", "status"));
+  if (status == status_names.end()) throw refuse("has an unknown status");
+  return {.fingerprint = file.text("/", "fingerprint"),
+          .status = static_cast<Status>(status - status_names.begin()),
+          .end = file.number("/", "end_time"),
+          .fields_every = file.number("/fields", "every"),
+          .setup_seconds = file.number("/stats", "setup_seconds"),
+          .stepping_seconds = file.number("/stats", "stepping_seconds"),
+          .output_seconds = file.number("/stats", "output_seconds")};
+}
+
+model::LedgerRow read_first_ledger_row(const std::filesystem::path& result) {
+  const File file(result, File::Access::read);
+  model::LedgerRow row;
+  const auto read = [&](const char* path, double& value) {
+    file.read(file.dataset(path), {0, 0}, {1, 1}, H5T_NATIVE_DOUBLE, &value);
+  };
+  read(ledger_time, row.time);
+  for (const auto& quantity : ledger_quantities) read(quantity.path, row.*quantity.member);
+  return row;
+}
+
+void write_counters(File& file, const model::Counters& counters, int ranks) {
+  const std::map<std::string, std::int64_t> counts{
+      {"ranks", ranks},
+      {"cells", counters.cells},
+      {"steps", counters.steps},
+      {"retried_steps", counters.retried_steps},
+      {"rejected_steps", counters.rejected_steps},
+      {"newton_iterations", counters.newton_iterations},
+      {"linear_iterations", counters.linear_iterations}};
+  for (const auto& [name, count] : counts) file.set_integer("/stats", name, count);
+}
+
+}  // namespace linepack::output

@@ -1,0 +1,96 @@
+#pragma once
+
+// What a result file holds, and where.
+
+#include <array>
+#include <filesystem>
+#include <map>
+#include <string>
+
+#include "model/case.hpp"
+#include "model/results.hpp"
+#include "output/hdf5.hpp"
+
+namespace linepack::output {
+
+inline constexpr int format_version = 1;
+
+enum class Status { running, interrupted, failed, complete };
+inline constexpr std::array<const char*, 4> status_names{"running", "interrupted", "failed",
+                                                         "complete"};
+
+/// What a run needs to know of its file's past.
+struct Header {
+  std::string fingerprint;
+  Status status = Status::running;
+  double end = 0;
+  double fields_every = 0;  ///< 0 for every step, infinite for never.
+  double setup_seconds = 0;
+  double stepping_seconds = 0;
+  double output_seconds = 0;
+};
+
+/// What goes into a new file beside the network.
+struct Preamble {
+  std::map<std::string, std::string> provenance;  ///< Attributes of the root.
+  double sound_speed = model::unset;              ///< Of an ideal gas.
+  double expected_steps = 1;
+  double expected_records = 1;
+  double expected_fields = 1;
+};
+
+/// A series, and the member of a Row that feeds it.
+template <class Row, class Value = model::Slice>
+struct Quantity {
+  const char* path;
+  const char* units;
+  Value Row::*member;
+};
+
+inline constexpr const char* record_time = "/time";
+inline constexpr std::array<Quantity<model::Record>, 9> record_quantities{{
+    {"/nodes/pressure", "Pa", &model::Record::pressure},
+    {"/nodes/outflow", "kg/s", &model::Record::outflow},
+    {"/nodes/linepack", "kg", &model::Record::node_linepack},
+    {"/nodes/storage_flow", "kg/s", &model::Record::storage_flow},
+    {"/edges/flow_from", "kg/s", &model::Record::flow_from},
+    {"/edges/flow_to", "kg/s", &model::Record::flow_to},
+    {"/edges/linepack", "kg", &model::Record::linepack},
+    {"/equipment/state", "1", &model::Record::state},
+    {"/equipment/power", "W", &model::Record::power},
+}};
+
+inline constexpr const char* field_time = "/fields/time";
+inline constexpr std::array<Quantity<model::Fields>, 4> field_quantities{{
+    {"/fields/density", "kg/m3", &model::Fields::density},
+    {"/fields/pressure", "Pa", &model::Fields::pressure},
+    {"/fields/sound_speed", "m/s", &model::Fields::sound_speed},
+    {"/fields/mass_flow", "kg/s", &model::Fields::mass_flow},
+}};
+
+inline constexpr const char* ledger_time = "/ledger/time";
+inline constexpr std::array<Quantity<model::LedgerRow, double>, 5> ledger_quantities{{
+    {"/ledger/mass", "kg", &model::LedgerRow::mass},
+    {"/ledger/mass_in", "kg", &model::LedgerRow::mass_in},
+    {"/ledger/energy", "J", &model::LedgerRow::energy},
+    {"/ledger/energy_in", "J", &model::LedgerRow::energy_in},
+    {"/ledger/dissipated", "J", &model::LedgerRow::dissipated},
+}};
+
+// The functions below work on a file that is open on a single rank.
+
+/// At most what write_layout writes.
+std::uint64_t layout_bytes(const model::Case& problem, const Preamble& preamble);
+/// Writes the network, and adds the series without rows.
+void write_layout(File& file, const model::Case& problem, const Preamble& preamble);
+
+/// Whether the file has such a dataset, and that grows in time.
+bool is_series(const File& file, const char* path);
+
+void write_header(File& file, const Header& header, const std::string& message);
+/// Refuses a file that is no result, or is of a later format.
+Header read_header(const std::filesystem::path& result);
+model::LedgerRow read_first_ledger_row(const std::filesystem::path& result);
+void write_counters(File& file, const model::Counters& counters, int ranks);
+
+}  // namespace linepack::output

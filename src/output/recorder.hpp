@@ -1,0 +1,58 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <filesystem>
+#include <optional>
+#include <vector>
+
+#include "model/results.hpp"
+#include "output/disk.hpp"
+#include "output/hdf5.hpp"
+#include "output/series.hpp"
+
+namespace linepack::output {
+
+/// Adds rows to a result file that is open on all ranks. Every call is collective.
+///
+/// HDF5 cannot close a file on a full disk. So the recorder holds on to enough space for the rows
+/// of one more step, all that wait, and the state.
+class Recorder {
+ public:
+  Recorder(const std::filesystem::path& result, std::uint64_t state_bytes, MPI_Comm comm);
+
+  void append(const model::Record& record);
+  void append(const model::Fields& fields);
+  void append(const model::LedgerRow& row);
+
+  /// To be called between steps. If it throws, the disk is full, and close() will still succeed.
+  void renew_room();
+
+  void close(const model::State& state);
+
+ private:
+  /// The series that share their times. One that the file lacks is empty.
+  struct Group {
+    Series time;
+    std::vector<std::optional<Series>> series;
+  };
+
+  template <class Quantities>
+  Group open(const char* time, const Quantities& quantities);
+  template <class Quantities, class Row>
+  void append(Group& group, const Quantities& quantities, const Row& row);
+  void append(Series& series, const model::Slice& row) { wrote_ |= series.append(row); }
+  void append(Series& series, double value);
+  void reserve(std::uint64_t more);
+
+  MPI_Comm comm_;
+  File file_;
+  std::optional<Descriptor> room_;  ///< On rank 0.
+  std::uint64_t growth_ = 0;        ///< If every series writes a block.
+  std::uint64_t state_bytes_;
+  std::vector<Group> groups_;
+  model::Slice scalar_;
+  bool wrote_ = true;
+};
+
+}  // namespace linepack::output

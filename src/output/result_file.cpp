@@ -1,0 +1,202 @@
+#include "output/result_file.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include "model/collective.hpp"
+#include "output/fingerprint.hpp"
+#include "output/state.hpp"
+#include "output/xdmf.hpp"
+
+namespace linepack::output {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Follows a link, so that all names of a file share its lock and its checkpoint.
+fs::path resolve(const fs::path& path, MPI_Comm comm) {
+  std::string resolved = path.string();
+  model::on_root(comm, [&] {
+    std::error_code error;
+    if (fs::is_symlink(path, error) && fs::exists(path, error)) resolved = fs::canonical(path);
+    const char* obstacle = nullptr;
+    if (fs::exists(path, error) && !fs::is_regular_file(path, error)) {
+      obstacle = "it is not a regular file";
+    } else if (fs::exists(path, error) && access(path.c_str(), W_OK) != 0) {
+      obstacle = "it is write-protected";
+    }
+    if (obstacle != nullptr) {
+      throw Error(Fault::cannot_write, fmt::format("cannot write {}: {}", path.string(), obstacle));
+    }
+  });
+  model::broadcast_sequence(resolved, comm);
+  return resolved;
+}
+
+void require_same_case(const fs::path& result, const std::string& before, const std::string& now) {
+  const std::string changes = changed_parts(before, now);
+  if (changes.empty()) return;
+  throw Error(Fault::bad_input,
+              fmt::format("cannot resume {}: the case has changed in {}. Only time.end may grow; "
+                          "start again with --force, or go on from it with initial.file",
+                          result.string(), changes));
+}
+
+template <class Quantities>
+void drop_last_row(File& file, const char* time, const Quantities& quantities) {
+  std::vector<const char*> paths{time};
+  for (const auto& quantity : quantities) paths.push_back(quantity.path);
+  for (const char* path : paths) {
+    if (!is_series(file, path)) continue;
+    const Handle dataset = file.dataset(path);
+    Extent extent = file.extent(dataset);
+    if (extent[0]-- > 0) file.check(H5Dset_extent(dataset, extent.data()));
+  }
+}
+
+/// Lets `change` work on a closed file, on this rank alone, with `bytes` of room to grow.
+template <class Change>
+void edit(const fs::path& path, File::Access access, std::uint64_t bytes, Change change) {
+  Descriptor room(path, O_WRONLY | O_CREAT);
+  room.reserve(room.size() + bytes);
+  File file(path, access);
+  change(file);
+  file.close();
+}
+
+constexpr std::uint64_t header_bytes = 1 << 14;
+
+}  // namespace
+
+ResultFile::ResultFile(const fs::path& path, MPI_Comm comm)
+    : comm_(comm), path_(resolve(path, comm)), checkpoint_(path_) {
+  model::on_root(comm_, [&] { lock_.emplace(path_); });
+}
+
+ResultFile::~ResultFile() {
+  if (!recorder_) return;
+  recorder_.reset();
+  // A failure cut the run short. Setting the size that the file has gives back reserved space.
+  std::error_code ignored;
+  if (lock_) fs::resize_file(path_, fs::file_size(path_, ignored), ignored);
+}
+
+bool ResultFile::exists() const {
+  std::error_code ignored;
+  return fs::exists(path_, ignored);
+}
+
+std::optional<Header> ResultFile::recover(const std::string& fingerprint) {
+  Header header;
+  model::on_root(comm_, [&] {
+    if (!exists()) return;
+    if (const auto saved = checkpoint_.fingerprint()) {
+      require_same_case(path_, *saved, fingerprint);
+      saved_ = checkpoint_.restore();
+      if (!saved_) return;
+    }
+    if (fs::is_empty(path_)) return;
+    header = read_header(path_);
+    require_same_case(path_, header.fingerprint, fingerprint);
+  });
+  model::broadcast(saved_, comm_);
+  covered_ = saved_;
+  model::broadcast(header.status, comm_);
+  model::broadcast(header.end, comm_);
+  model::broadcast(header.fields_every, comm_);
+  if (header.status == Status::running) return std::nullopt;
+  return header;
+}
+
+model::State ResultFile::read_state() const {
+  return output::read_state(File(path_, File::Access::read, comm_), comm_);
+}
+
+void ResultFile::create(const model::Case& problem, const Preamble& preamble, const Header& header,
+                        std::uint64_t state_bytes) {
+  try {
+    model::on_root(comm_, [&] {
+      remove_file(path_);
+      remove_file(xdmf_beside(path_));
+      checkpoint_.save_empty(header.fingerprint);
+      edit(path_, File::Access::create, layout_bytes(problem, preamble), [&](File& file) {
+        write_layout(file, problem, preamble);
+        write_header(file, header, "");
+        write_counters(file, {}, model::size_of(comm_));
+      });
+    });
+    recorder_.emplace(path_, state_bytes, comm_).renew_room();
+  } catch (const Error&) {
+    recorder_.reset();
+    model::on_root(comm_, [&] {
+      remove_file(path_);
+      checkpoint_.remove();
+    });
+    throw;
+  }
+}
+
+void ResultFile::reopen(const Header& header, std::uint64_t state_bytes, Surplus surplus) {
+  if (!covered_) save_checkpoint(header);
+  covered_ = false;
+  try {
+    model::on_root(comm_, [&] {
+      edit(path_, File::Access::write, header_bytes, [&](File& file) {
+        write_header(file, header, "");
+        if (surplus.record) drop_last_row(file, record_time, record_quantities);
+        if (surplus.fields) drop_last_row(file, field_time, field_quantities);
+      });
+    });
+    recorder_.emplace(path_, state_bytes, comm_).renew_room();
+  } catch (const Error&) {
+    recorder_.reset();
+    model::on_root(comm_, [&] { saved_ = checkpoint_.restore(); });
+    throw;
+  }
+}
+
+void ResultFile::close_rows(const model::State& state) {
+  recorder_->close(state);
+  recorder_.reset();
+}
+
+void ResultFile::close_header(const Header& header, const model::Counters& counters,
+                              const std::string& message) {
+  model::on_root(comm_, [&] {
+    edit(path_, File::Access::write, header_bytes, [&](File& file) {
+      write_header(file, header, message);
+      write_counters(file, counters, model::size_of(comm_));
+    });
+    const Descriptor file(path_, O_WRONLY);
+    file.resize(file.size());
+  });
+}
+
+void ResultFile::sync() const {
+  model::together(comm_, [&] { Descriptor(path_, O_WRONLY).sync(); });
+}
+
+void ResultFile::save_checkpoint(const Header& header) {
+  sync();
+  try {
+    model::on_root(comm_, [&] { checkpoint_.save(header.fingerprint); });
+  } catch (const Error&) {
+    drop_checkpoint();  // the closed file is whole, and further on than the old checkpoint
+    throw;
+  }
+  saved_ = covered_ = true;
+}
+
+void ResultFile::drop_checkpoint() {
+  // A run too short for a checkpoint is cheaper to repeat than every such run is to sync.
+  if (saved_) sync();
+  model::on_root(comm_, [&] { checkpoint_.remove(); });
+  saved_ = covered_ = false;
+}
+
+void ResultFile::write_xdmf() const {
+  model::on_root(comm_, [&] { output::write_xdmf(path_); });
+}
+
+}  // namespace linepack::output

@@ -1,0 +1,92 @@
+#include "output/series.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+namespace linepack::output {
+namespace {
+
+constexpr hsize_t block_values = 1 << 14;  // a block of each series fits in a core's cache
+constexpr hsize_t most_block_rows = 1 << 12;
+constexpr hsize_t most_chunk_values = 1 << 20;
+constexpr double few_chunks = 500;  // a checkpoint looks each one up, by a linear search
+
+hsize_t pieces_of(hsize_t whole, hsize_t piece) { return (whole + piece - 1) / piece; }
+
+hsize_t rows_of_block(hsize_t width) {
+  return std::clamp<hsize_t>(block_values / std::max<hsize_t>(width, 1), 1, most_block_rows);
+}
+
+/// A short run gets chunks no larger than it needs, and a long one few chunks.
+Extent chunk_shape(hsize_t width, double expected_rows) {
+  if (width > most_chunk_values) return {1, pieces_of(width, pieces_of(width, most_chunk_values))};
+  const auto block = static_cast<double>(rows_of_block(width));
+  const double most_blocks = std::floor(most_chunk_values / (block * static_cast<double>(width)));
+  const double blocks = std::min(std::ceil(expected_rows / (few_chunks * block)), most_blocks);
+  const double rows = std::min(std::ceil(expected_rows), blocks * block);
+  return {static_cast<hsize_t>(std::max(rows, 1.0)), width};
+}
+
+}  // namespace
+
+void Series::create(File& file, const std::string& path, hid_t type, std::optional<hsize_t> width,
+                    double expected_rows) {
+  const int dimensions = width ? 2 : 1;
+  const Extent extent{0, width.value_or(1)};
+  const Extent limit{H5S_UNLIMITED, extent[1] > 0 ? extent[1] : H5S_UNLIMITED};
+  const Extent chunk = chunk_shape(std::max<hsize_t>(extent[1], 1), expected_rows);
+  const Handle space = file.own(H5Screate_simple(dimensions, extent.data(), limit.data()));
+  const Handle options = file.own(H5Pcreate(H5P_DATASET_CREATE));
+  file.check(H5Pset_chunk(options, dimensions, chunk.data()));
+  file.check(H5Pset_alloc_time(options, H5D_ALLOC_TIME_EARLY));  // parallel writes need this
+  file.check(H5Pset_fill_time(options, H5D_FILL_TIME_NEVER));
+  const Handle dataset =
+      file.own(H5Dcreate2(file.id(), path.c_str(), type, space, H5P_DEFAULT, options, H5P_DEFAULT));
+}
+
+Series::Series(File& file, const std::string& path)
+    : file_(&file), dataset_(file.dataset(path)), extent_(file.extent(dataset_)) {
+  Extent chunk{1, 1};
+  file.check(H5Pget_chunk(file.own(H5Dget_create_plist(dataset_)), 2, chunk.data()));
+  // A run that outgrows the chunks of its short forecast still writes in blocks of some size.
+  constexpr hsize_t fewest_rows = 64;
+  block_rows_ = std::min(rows_of_block(extent_[1]), std::max(chunk[0], fewest_rows));
+  constexpr std::uint64_t index_entry = 128;
+  constexpr std::uint64_t index_nodes = 1 << 13;
+  const hsize_t chunks = pieces_of(block_rows_, chunk[0]) * pieces_of(extent_[1], chunk[1]);
+  growth_ = index_nodes + chunks * (chunk[0] * chunk[1] * sizeof(double) + index_entry);
+}
+
+bool Series::append(const model::Slice& row) {
+  const auto first = static_cast<hsize_t>(row.offset);
+  const bool moved = waiting_rows_ > 0 && (first != first_column_ || row.values.size() != columns_);
+  if (moved || static_cast<hsize_t>(row.total) != extent_[1]) {
+    throw std::logic_error("a row does not fit its series");
+  }
+  first_column_ = first;
+  columns_ = row.values.size();
+  if (block_rows_ == 1) {
+    write(1, row.values.data());
+    return true;
+  }
+  block_.reserve(block_rows_ * columns_);
+  block_.insert(block_.end(), row.values.begin(), row.values.end());
+  if (++waiting_rows_ < block_rows_) return false;
+  flush();
+  return true;
+}
+
+void Series::flush() {
+  if (waiting_rows_ == 0) return;
+  write(std::exchange(waiting_rows_, 0), block_.data());
+  block_.clear();
+}
+
+void Series::write(hsize_t rows, const double* values) {
+  const hsize_t first_row = std::exchange(extent_[0], extent_[0] + rows);
+  file_->check(H5Dset_extent(dataset_, extent_.data()));
+  file_->write(dataset_, {first_row, first_column_}, {rows, columns_}, H5T_NATIVE_DOUBLE, values);
+}
+
+}  // namespace linepack::output

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "model/results.hpp"
+#include "output/hdf5.hpp"
+
+namespace linepack::output {
+
+/// A dataset that grows by a row at a time. Rows wait in a block of bounded size, and the ranks
+/// communicate only to write it.
+class Series {
+ public:
+  /// Adds an empty one to a file that is open on a single rank. Without a width it has one
+  /// dimension. `expected_rows` only guides the size of the chunks.
+  static void create(File& file, const std::string& path, hid_t type, std::optional<hsize_t> width,
+                     double expected_rows);
+
+  /// The file must outlive the series.
+  Series(File& file, const std::string& path);
+
+  /// Collective. Each rank gives the same columns every time. Returns whether the block was
+  /// written.
+  bool append(const model::Slice& row);
+  void flush();
+
+  /// The most by which one flush can make the file grow.
+  [[nodiscard]] std::uint64_t growth() const { return growth_; }
+
+ private:
+  void write(hsize_t rows, const double* values);
+
+  File* file_;
+  Handle dataset_;
+  Extent extent_;
+  hsize_t block_rows_;
+  std::uint64_t growth_;
+  hsize_t first_column_ = 0;
+  hsize_t columns_ = 0;
+  hsize_t waiting_rows_ = 0;
+  std::vector<double> block_;
+};
+
+}  // namespace linepack::output
