@@ -20,6 +20,8 @@ struct Reference {
   /// usual load. It makes flows in loops of lossless edges those of least squares, lets parallel
   /// units share, and keeps every state of the equipment regular.
   [[nodiscard]] double droop() const { return 1e-9 * enthalpy / flow; }
+  /// The storage, in kg/s per J/kg, that a linear solve lends to a node with no gas volume.
+  [[nodiscard]] double leak() const { return 1e-9 * flow / enthalpy; }
 };
 
 struct Drive {

@@ -19,8 +19,8 @@ struct GasSpec {
   double exponent = unset;
   double critical_pressure = unset;  ///< Pseudocritical; estimated from the molar mass if unset.
   double critical_temperature = unset;
-  std::vector<double> table_pressure;
-  std::vector<double> table_density;
+  std::vector<double> table_pressure{};
+  std::vector<double> table_density{};
 };
 
 }  // namespace linepack::physics

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+namespace linepack::solver {
+
+/// The ids of the nodes or of the edges, spread evenly over the ranks. Every call is collective.
+class Names {
+ public:
+  /// `ids` is read on rank 0.
+  Names(const std::vector<std::string>& ids, MPI_Comm comm);
+
+  [[nodiscard]] std::string at(int index) const;
+  /// The index, or −1.
+  int find(const std::string& id);
+
+ private:
+  [[nodiscard]] std::string_view local(int number) const;
+
+  MPI_Comm comm_;
+  int per_rank_ = 1;
+  std::string text_;
+  std::vector<int> ends_;
+  std::unordered_map<std::string_view, int> index_;  ///< Made at the first find().
+};
+
+}  // namespace linepack::solver

@@ -1,0 +1,196 @@
+#include "solver/stepper.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "linepack/error.hpp"
+
+namespace linepack::solver {
+namespace {
+
+double first_after(const std::vector<double>& times, double time) {
+  const auto next = std::ranges::upper_bound(times, time);
+  return next == times.end() ? HUGE_VAL : *next;
+}
+
+/// Times that differ by less than this are one.
+double slack(double time, double length) { return 1e-9 * length + 4e-16 * std::abs(time); }
+
+double env(const char* name, double fallback) {
+  const char* v = getenv(name);
+  return v ? atof(v) : fallback;
+}
+
+}  // namespace
+
+Stepper::Stepper(const model::Settings& settings, const model::Events& events, Equations& equations,
+                 Integrator& integrator, Newton& newton, const Diagnosis& diagnosis,
+                 model::Counters& counters)
+    : settings_(settings),
+      events_(events),
+      equations_(equations),
+      integrator_(integrator),
+      newton_(newton),
+      diagnosis_(diagnosis),
+      counters_(counters),
+      grid_origin_(settings.start),
+      last_jump_(settings.start) {
+  if (std::isnan(settings.tolerance)) return;
+  integrator.save(start_);
+  integrator.save(coarse_);
+}
+
+std::map<std::string, double*> Stepper::memory() {
+  return {{"grid_origin", &grid_origin_},
+          {"grid_steps", &grid_steps_},
+          {"longest_piece", &piece_},
+          {"last_jump", &last_jump_},
+          {"step_rung", &rung_}};
+}
+
+void Stepper::mark_jump() {
+  integrator_.mark_jump();
+  last_jump_ = integrator_.ledger.time;
+  rung_ = std::min(rung_, 0.0);
+}
+
+double Stepper::landing(double wanted, double limit) const {
+  const double now = integrator_.ledger.time;
+  const double near = slack(now, settings_.step);
+  double stop = std::min(limit, first_after(events_.jumps, now + near));
+  if (!std::isnan(settings_.tolerance))
+    stop = std::min(stop, first_after(events_.kinks, now + near));
+  if (stop >= limit - near) stop = limit;
+  return wanted >= stop - near ? stop : wanted;
+}
+
+double Stepper::shortest() const {
+  const double now = integrator_.ledger.time;
+  const double crossing_time =
+      equations_.network.census.mean_length / std::sqrt(equations_.reference.enthalpy);
+  return std::max(1e-4 * std::min(settings_.step, crossing_time), 1e3 * slack(now, settings_.step));
+}
+
+void Stepper::recover(double length) {
+  if (length <= shortest()) {
+    const double now = integrator_.ledger.time;
+    throw Error(Fault::no_solution, fmt::format("no solution after t = {:.7g} s: {}", now,
+                                                diagnosis_.explain(newton_, integrator_)));
+  }
+  integrator_.undo();
+  ++counters_.retried_steps;
+}
+
+void Stepper::step(double limit) {
+  std::isnan(settings_.tolerance) ? fixed_step(limit) : controlled_step(limit);
+  ++counters_.steps;
+  const double now = integrator_.ledger.time;
+  const double near = slack(now, settings_.step);
+  if (first_after(events_.jumps, now - near) <= now + near) mark_jump();
+}
+
+void Stepper::fixed_step(double limit) {
+  const double now = integrator_.ledger.time;
+  const double regular = std::fmin(settings_.step, settings_.max_step);
+  const double grid = grid_origin_ + (grid_steps_ + 1) * regular;
+  const double goal = landing(grid, limit);
+  double end = goal;
+  for (;; piece_ = (end - now) / 2) {
+    end = goal - now <= 1.01 * piece_ ? goal : now + std::min(piece_, (goal - now) / 2);
+    if (integrator_.step(newton_, settings_.method, end)) break;
+    recover(end - now);
+  }
+  piece_ *= 2;
+  if (end >= grid - slack(now, regular)) {
+    ++grid_steps_;
+  } else if (end == limit) {
+    grid_origin_ = end;
+    grid_steps_ = 0;
+  }
+}
+
+/// The errors of steps add up in the result until friction and the boundaries wipe them out. So a
+/// step gets the share of the tolerance that it takes of the time since the last jump, up to a
+/// horizon. The least share lets steps pass through the front of a wave, which none could resolve.
+double Stepper::allowance(double length) const {
+  const double horizon = env("HZ", 6 * 3600);
+  const double age = integrator_.ledger.time - last_jump_;
+  const double least = settings_.method == model::Method::euler ? env("LE", 1e-3) : env("LS", 1e-3);
+  return settings_.tolerance * std::max(env("TH", 0.5) * length / std::min(age, horizon), least);
+}
+
+/// In the pressure of the cells and tanks, which is what the node pressures follow from.
+double Stepper::gap_to_coarse() const {
+  const Reading x(equations_.unknowns);
+  const physics::PipeSet& set = equations_.pipes.set;
+  const auto width = static_cast<size_t>(equations_.pipes.kernel.width);
+  const double* coarse = coarse_.unknowns.data();
+  double gap = 0;
+  for (size_t index = 0; index < set.batch_count; ++index) {
+    size_t row = set.batches[index].offset + width;
+    for (int cell = 0; cell < set.batches[index].longest; ++cell, row += 2 * width) {
+      double here = 0;
+      for (size_t place = row; place < row + width; ++place) {
+        here = std::max(here, std::abs(x[place] - coarse[place]));
+      }
+      gap = std::max(gap, here);
+    }
+  }
+  for (size_t k = 0; k < equations_.tanks.size(); ++k) {
+    gap = std::max(gap, std::abs(equations_.settled.tank_mass[k] - coarse_.outcome.tank_mass[k]) /
+                            equations_.network.nodes[equations_.tanks[k]].volume);
+  }
+  MPI_Allreduce(MPI_IN_PLACE, &gap, 1, MPI_DOUBLE, MPI_MAX, equations_.network.comm);
+  return gap * equations_.reference.enthalpy;
+}
+
+double Stepper::try_halves(double end) {
+  const double now = integrator_.ledger.time;
+  const model::Method method = settings_.method;
+  if (!integrator_.step(newton_, method, end)) return physics::unset;
+  const bool is_smooth = integrator_.has_trend();
+  integrator_.save(coarse_);
+  integrator_.restore(start_);
+  is_smooth ? integrator_.aim_at(coarse_.unknowns, end - now) : integrator_.mark_jump();
+  if (!integrator_.step(newton_, method, (now + end) / 2)) return physics::unset;
+  if (!integrator_.step(newton_, method, end)) return physics::unset;
+  // Richardson: halving divides the error by 2 or by 4.
+  return gap_to_coarse() / (method == model::Method::euler ? 1 : 3) / allowance(end - now);
+}
+
+void Stepper::controlled_step(double limit) {
+  const double now = integrator_.ledger.time;
+  const double order = settings_.method == model::Method::euler ? 1 : 2;
+  integrator_.save(start_);
+  for (;;) {
+    const double wanted = std::fmin(settings_.step * std::exp2(rung_ / 4), settings_.max_step);
+    // Equal steps to the next stop leave no sliver before it.
+    const double distance = landing(HUGE_VAL, limit) - now;
+    const double count = std::ceil(distance / wanted - 1e-9);
+    const double end = landing(now + (count < 100 ? distance / count : wanted), limit);
+    const double length = end - now;
+    const double error = try_halves(end);
+
+    // Lengths come from a ladder, so that round-off does not change them.
+    const double factor =
+        std::isnan(error) ? 0.25 : std::clamp(std::pow(0.8 / error, 1 / order), 0.1, 4.0);
+    const double next = std::max(length * factor, shortest() / 2);
+    const double rung = std::floor(4 * std::log2(next / settings_.step) + 1e-6);
+    if (error <= 1 || (error > 1 && length <= shortest())) {
+      rung_ = factor >= 1 ? std::max(rung_, rung) : rung;
+      return;
+    }
+    try {
+      std::isnan(error) ? recover(length) : static_cast<void>(++counters_.rejected_steps);
+    } catch (const Error&) {
+      integrator_.restore(start_);
+      throw;
+    }
+    integrator_.restore(start_);
+    if (now == last_jump_) integrator_.mark_jump();
+    rung_ = rung;
+  }
+}
+
+}  // namespace linepack::solver

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "solver/input_order.hpp"
+#include "solver/names.hpp"
+
+namespace linepack::solver {
+
+/// Follows the node pressures through every step, recorded or not: the lowest one, and those that
+/// leave their bounds. It compares enthalpies, which needs no gas law.
+class Watch {
+ public:
+  explicit Watch(const Equations& equations);
+
+  void look(double time);
+
+  /// Collective, as are the others below.
+  [[nodiscard]] model::Extremes report(const Names& nodes, int most_violations) const;
+  void save(InputOrder& order, model::State& state) const;
+  void load(const InputOrder& order, const model::State& state);
+
+ private:
+  /// One kind of bound. Enthalpies are kept times `sign`, so that further out is always higher.
+  struct Side {
+    const char* name;
+    double sign;
+    /// Per owned node. `alarm` is the bound at first, and then the furthest value past it.
+    std::vector<double> alarm, first_time;
+  };
+  struct Lowest {
+    double level = HUGE_VAL;
+    double time = 0;
+    int index = 0;
+  };
+
+  [[nodiscard]] double bound(const Side& side, int node) const;
+  [[nodiscard]] Lowest lowest() const;
+
+  const Equations& equations_;
+  std::array<Side, 2> sides_{{{"below", -1, {}, {}}, {"above", 1, {}, {}}}};
+  Lowest lowest_;
+};
+
+}  // namespace linepack::solver
