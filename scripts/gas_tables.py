@@ -1,9 +1,10 @@
 """Write the tables of density against pressure in meshes/gas. Needs CoolProp from PyPI."""
 
 import argparse
+from importlib.metadata import version
 from pathlib import Path
 
-import CoolProp
+from CoolProp import CoolProp
 
 # Mole fractions, by CoolProp's names of the fluids.
 GASES = {
@@ -42,7 +43,7 @@ def table(fractions: dict[str, float], temperature: float) -> str:
         f"# {mixture} at {temperature:g} K",
         f"# Molar mass {1e3 * state.molar_mass():.6g} g/mol",
         f"# Normal density (273.15 K and 101325 Pa) {normal_density:.6g} kg/m3",
-        f"# Made by scripts/gas_tables.py with CoolProp {CoolProp.__version__} (MIT licence):",
+        f"# Made by scripts/gas_tables.py with CoolProp {version('CoolProp')} (MIT licence):",
         "# Bell, Wronski, Quoilin, Lemort, Ind. Eng. Chem. Res. 53(6), 2014, doi:10.1021/ie4033999",
         "pressure [Pa],density [kg/m3]",
         *(f"{p:.0f},{density(p, temperature):.12g}" for p in pressures()),

@@ -1,0 +1,145 @@
+"""The network at one time, coloured by pressure or by flow."""
+
+from typing import Any
+
+import matplotlib
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap, Normalize, PowerNorm
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Bbox
+
+from . import layout, summary, units
+from .arrays import Floats
+from .network import Network
+from .plots import ALERT, literal, new_figure
+from .result import Result, at_time
+
+# Without the palest yellows, which vanish on white.
+COLOURS = ListedColormap(matplotlib.colormaps["viridis"](np.linspace(0, 0.92, 256)))
+SYMBOLS = {"compressor": "o", "control_valve": "D", "valve": "s"}
+SMALL_NETWORK = 150  # nodes; up to here there is room for names and arrows
+
+
+def line_widths(edges: xr.Dataset, network: Network) -> Floats:
+    """From 0.3 to 1, by diameter."""
+    diameter = np.sqrt(np.where(network.is_pipe, edges["area"].values, 0))
+    return np.asarray(0.3 + 0.7 * diameter / (diameter.max(initial=0) or 1))
+
+
+def draw(result: Result, quantity: str, time: float) -> Figure:
+    nodes, edges = at_time(result.nodes, time), at_time(result.edges, time)
+    network = Network(result.nodes, result.edges)
+    places, to_scale = layout.positions(result.nodes, network)
+    start, end = places[network.start], places[network.end]
+    small = network.node_count <= SMALL_NETWORK
+
+    if quantity == "pressure":
+        unit = units.suited("Pa", nodes["pressure"].values)
+        pressure = unit.of(nodes["pressure"].values)
+        at_ends = pressure[network.start], pressure[network.end]
+        slack = 1e-6 * pressure.max()
+        norm = Normalize(pressure.min() - slack, pressure.max() + slack)
+        label = f"Pressure [{unit.name}]"
+    else:
+        at_ends = edges["flow_from"].values, edges["flow_to"].values
+        norm = PowerNorm(0.5, 0, np.abs(at_ends).max(initial=0) or 1)
+        label = "Mass flow [kg/s]"
+
+    wide, high = np.ptp(places, axis=0)
+    moment = units.suited("s", result.nodes["time"].values).text(float(nodes["time"]))
+    title = f"{quantity} at {moment}" + ("" if to_scale else " (schematic layout)")
+    figure = new_figure(result, title, (9, np.clip(1.2 + 7.5 * high / (wide or 1), 3.5, 9)))
+    axes = figure.subplots()
+    axes.set_axis_off()
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.margins(0.07 if small else 0.02)
+
+    pieces = 12 if small else 2
+    cuts = np.linspace(0, 1, pieces + 1)[:, None, None] * (end - start) + start
+    share = np.linspace(0, 1, pieces)[:, None]
+    lines = LineCollection(
+        np.stack([cuts[:-1], cuts[1:]], axis=2).reshape(-1, 2, 2).tolist(),
+        array=abs((1 - share) * at_ends[0] + share * at_ends[1]).ravel(),
+        linewidths=np.tile(line_widths(result.edges, network) * (5 if small else 2.8), pieces),
+        cmap=COLOURS,
+        norm=norm,
+        capstyle="round",
+    )
+    axes.add_collection(lines)
+    bar = figure.colorbar(lines, label=label, shrink=0.8, aspect=30, pad=0.01)
+    bar.ax.ticklabel_format(useOffset=False)
+    if small:
+        axes.scatter(places[:, 0], places[:, 1], s=12, c="0.15", linewidths=0, zorder=3)
+    if small and quantity == "flow":
+        _draw_arrows(axes, start, end, (at_ends[0] + at_ends[1]) * network.is_pipe)
+    _draw_symbols(axes, nodes, edges, places, (start + end) / 2, 55 if small else 16)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, frameon=False)
+    if small:
+        figure.draw_without_rendering()
+        _name_nodes(axes, nodes, places, cuts.reshape(-1, 2))
+    return figure
+
+
+def _draw_symbols(
+    axes: Axes, nodes: xr.Dataset, edges: xr.Dataset, places: Floats, middles: Floats, size: float
+) -> None:
+    def symbol(at: Floats, marker: str, label: str, fill: str, line: str, scale: float) -> None:
+        if at.size:
+            x, y = at.T
+            axes.scatter(
+                x, y, scale * size, marker=marker, fc=fill, ec=line, lw=0.9, label=label, zorder=4
+            )
+
+    outflow = nodes["outflow"].values
+    symbol(places[outflow < -1e-9 * abs(outflow).max()], "^", "supply", "0.15", "white", 2)
+    for kind, marker in SYMBOLS.items():
+        at = middles[edges["type"].values == kind]
+        # Hundreds of valves would hide the pipes.
+        if len(at) <= 60:
+            symbol(at, marker, kind.replace("_", " "), "white", "0.15", 1 if marker == "o" else 0.5)
+    outside = np.logical_or(*summary.outside(nodes["pressure"].values, summary.bounds(nodes)))
+    symbol(places[outside], "o", "out of bounds", "none", ALERT, 2.5 if size > 20 else 0.8)
+
+
+def _draw_arrows(axes: Axes, start: Floats, end: Floats, flow: Floats) -> None:
+    span = np.hypot(*(end - start).T)
+    shown = (abs(flow) > 1e-6 * abs(flow).max(initial=0)) & (span > 0)
+    heading = (end - start)[shown] * (np.sign(flow[shown]) / span[shown])[:, None]
+    x, y = ((start + end) / 2)[shown].T
+    head: dict[str, Any] = {"headwidth": 9, "headlength": 10, "headaxislength": 8, "width": 0.012}
+    head |= {"pivot": "mid", "units": "inches", "scale": 1 / 0.12, "color": "0.15", "zorder": 3}
+    axes.quiver(x, y, heading[:, 0], heading[:, 1], **head)
+
+
+def _name_nodes(axes: Axes, nodes: xr.Dataset, places: Floats, on_lines: Floats) -> None:
+    """Put each name on its node's freest side, those with most flow first, while there is room."""
+    obstacles = axes.transData.transform(on_lines)
+    taken: list[Bbox] = []
+    sides = [(1, 1), (1, -1), (-1, 1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0)]
+    for node in np.argsort(-abs(nodes["outflow"].values), kind="stable"):
+        text = axes.annotate(
+            literal(nodes["node"].values[node]),
+            tuple(places[node]),
+            (0, 0),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            size=8,
+            zorder=5,
+            in_layout=False,
+            path_effects=[withStroke(linewidth=2, foreground="white")],
+        )
+        centred = text.get_window_extent()
+        shifts = [side * (np.divide(centred.size, 2) + 9 / np.hypot(*side) ** 2) for side in sides]
+        free = [shift for shift in shifts if not centred.translated(*shift).count_overlaps(taken)]
+        if not free:
+            text.remove()
+            continue
+        best = min(free, key=lambda at: centred.translated(*at).padded(4).count_contains(obstacles))
+        text.set_position(tuple(best * 72 / axes.figure.dpi))
+        taken.append(centred.translated(*best))

@@ -1,0 +1,52 @@
+"""The state of the gas along a route, at the centres of its cells."""
+
+import numpy as np
+import xarray as xr
+
+from .arrays import Indices
+from .network import Route
+
+
+def along(
+    route: Route,
+    edges: xr.Dataset,
+    fields: xr.Dataset,
+    cell_offset: Indices,
+    point_offset: Indices,
+) -> xr.Dataset:
+    cell_runs, distance_runs = [], []
+    for k, edge in enumerate(route.edges):
+        own = np.arange(cell_offset[edge], cell_offset[edge + 1])
+        cell_runs.append(own if route.forward[k] else own[::-1])
+        begin, end = route.distance[k : k + 2]
+        distance_runs.append(np.linspace(begin, end, 2 * own.size + 1)[1::2])
+    counts = [run.size for run in cell_runs]
+    cells = np.concatenate(cell_runs)
+    edge_of_cell = np.repeat(route.edges, counts)
+    direction = np.repeat(np.where(route.forward, 1.0, -1.0), counts)
+    left_points = cells + (point_offset - cell_offset)[edge_of_cell]
+
+    def read(name: str, places: Indices) -> xr.Variable:
+        variable = fields[name].variable
+        if variable.ndim == 0:
+            return variable
+        return variable[..., xr.Variable("distance", places)].load()
+
+    density = read("density", cells)
+    flow = (read("mass_flow", left_points) + read("mass_flow", left_points + 1)) * (direction / 2)
+    velocity = flow / (density * edges["area"].values[edge_of_cell])
+    quantities = {
+        "pressure": (read("pressure", cells), "Pa"),
+        "density": (density, "kg/m3"),
+        "mass_flow": (flow, "kg/s"),
+        "velocity": (velocity, "m/s"),
+        "mach": (abs(velocity) / read("sound_speed", cells), "1"),
+    }
+    return xr.Dataset(
+        {name: (v.dims, v.values, {"units": unit}) for name, (v, unit) in quantities.items()},
+        {
+            "time": fields["time"].variable,
+            "distance": ("distance", np.concatenate(distance_runs), {"units": "m"}),
+            "edge": ("distance", edges["edge"].values[edge_of_cell]),
+        },
+    )

@@ -1,0 +1,143 @@
+"""A result file as labelled datasets."""
+
+import os
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+
+from . import profile, summary
+from .network import Network
+from .storage import ResultError, Storage
+
+
+class Result:
+    """The records of one run, in SI. Each quantity has its unit in `attrs["units"]`."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+        self._storage = storage = Storage(self.path)
+        storage.check_format()
+        self.attrs: dict[str, Any] = storage.attributes("/")
+        self.stats: dict[str, Any] = storage.attributes("stats") if "stats" in storage else {}
+        self.status: str = self.attrs.get("status", "running")
+
+        paths = [f"{g}/{n}" for g in ("nodes", "edges", "equipment") for n in storage.names(g)]
+        time = storage.times("time", self._recorded(paths))
+        self.nodes = self._group("nodes", "node", storage.read("nodes/id"), time)
+        edges = self._group("edges", "edge", storage.read("edges/id"), time)
+        # `from` is a keyword, and an id says more than a position.
+        self.edges = edges.drop_vars(["from", "to"]).assign(
+            from_node=("edge", self.nodes["node"].values[storage.read("edges/from")]),
+            to_node=("edge", self.nodes["node"].values[storage.read("edges/to")]),
+        )
+        positions = storage.read("equipment/edge") if "equipment/edge" in storage else []
+        self.equipment = self._group("equipment", "edge", edges["edge"].values[positions], time)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return (
+            f"<linepack.Result {self.path}: {self.status}, {self.nodes.sizes['node']} nodes, "
+            f"{self.edges.sizes['edge']} edges, {self.nodes.sizes['time']} records>"
+        )
+
+    def close(self) -> None:
+        self._storage.close()
+
+    @cached_property
+    def ledger(self) -> xr.Dataset:
+        """The balances of mass and energy after every step."""
+        storage = self._storage
+        paths = {name: f"ledger/{name}" for name in storage.names("ledger") if name != "time"}
+        time = storage.times("ledger/time", list(paths.values()))
+        rows = {name: storage.variable(path, "time")[: time.size] for name, path in paths.items()}
+        return xr.Dataset(rows, {"time": time})
+
+    @cached_property
+    def fields(self) -> xr.Dataset:
+        """The cells and points of all pipes. It has no variables if the run recorded none."""
+        storage = self._storage
+        names = ("density", "mass_flow", "pressure", "sound_speed")
+        recorded = self._recorded([f"fields/{name}" for name in names if "fields" in storage])
+        if not recorded or not (time := storage.times("fields/time", recorded)).size:
+            return xr.Dataset()
+        data = {}
+        for path in recorded:
+            name = path.removeprefix("fields/")
+            data[name] = storage.records(
+                path, "point" if name == "mass_flow" else "cell", time.size
+            )
+        if "sound_speed" not in data:
+            constant = storage.read("fields/sound_speed").item()
+            data["sound_speed"] = xr.Variable(
+                (), constant, storage.attributes("fields/sound_speed")
+            )
+        ids = self.edges["edge"].values
+        labels = {
+            f"{place}_edge": (place, ids.repeat(np.diff(storage.read(f"fields/{place}_offset"))))
+            for place in ("cell", "point")
+        }
+        return xr.Dataset(data, {"time": time, **labels})
+
+    def profile(
+        self,
+        pipe: str | None = None,
+        *,
+        route: Sequence[str] | None = None,
+        time: float | Sequence[float] | None = None,
+    ) -> xr.Dataset:
+        """The gas in each cell of one pipe, or on the shortest route through the given nodes.
+
+        Flow and velocity count positive in the direction of travel. Each `time`, in seconds,
+        picks the nearest field record; without it all are read.
+        """
+        route_taken = self._network.path(pipe, route)
+        if not self.fields:
+            raise ResultError(
+                f"{self.path} has no records along the pipes: run with output.fields_every"
+            )
+        fields = self.fields if time is None else at_time(self.fields, time)
+        offsets = [self._storage.read(f"fields/{place}_offset") for place in ("cell", "point")]
+        return profile.along(route_taken, self.edges, fields, *offsets)
+
+    def violations(self) -> xr.Dataset:
+        """The pressure bounds that the node records cross, worst first."""
+        return summary.scan(self.nodes).violations
+
+    @cached_property
+    def _network(self) -> Network:
+        return Network(self.nodes, self.edges)
+
+    def _recorded(self, paths: list[str]) -> list[str]:
+        return [path for path in paths if self._storage.item(path).ndim == 2]
+
+    def _group(self, group: str, dimension: str, ids: Any, time: xr.Variable) -> xr.Dataset:
+        data = {}
+        for name in self._storage.names(group):
+            path = f"{group}/{name}"
+            if self._storage.item(path).ndim == 2:
+                data[name] = self._storage.records(path, dimension, time.size)
+            elif name not in ("id", dimension):
+                data[name] = self._storage.variable(path, dimension)
+        return xr.Dataset(data, {"time": time, dimension: ids})
+
+
+def at_time(records: xr.Dataset, time: float | Sequence[float]) -> xr.Dataset:
+    """The nearest records. A time outside the run is refused: no record stands for it."""
+    first, last = records["time"].values[[0, -1]]
+    slack = 1e-9 * max(abs(first), abs(last))
+    wanted = np.asarray(time, dtype=float)
+    for moment in wanted.flat:
+        if not first - slack <= moment <= last + slack:
+            raise ResultError(
+                f"time {moment:g} s is outside the records, which run from {first:g} to {last:g} s"
+            )
+    return records.sel(time=wanted, method="nearest")

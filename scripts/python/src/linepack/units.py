@@ -1,0 +1,48 @@
+"""The units in which results are shown. Rescaled problems stay in their own plain numbers."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Floats
+
+
+@dataclass(frozen=True)
+class Unit:
+    name: str
+    size: float = 1.0  # in SI
+
+    def of(self, values: ArrayLike) -> Floats:
+        return np.asarray(np.divide(values, self.size), dtype=float)
+
+    def text(self, value: float) -> str:
+        return f"{value / self.size:.5g} {self.name}"
+
+
+# By SI unit: the larger ones, each with the magnitude from which it is used.
+LARGER: dict[str, list[tuple[float, Unit]]] = {
+    "Pa": [(1e4, Unit("bar", 1e5))],
+    "s": [(600, Unit("min", 60)), (7200, Unit("h", 3600)), (10 * 86400, Unit("d", 86400))],
+    "m": [(2e3, Unit("km", 1e3))],
+    "kg": [(1e4, Unit("t", 1e3))],
+    "W": [(1e3, Unit("kW", 1e3)), (1e6, Unit("MW", 1e6))],
+    "J": [(1e6, Unit("MJ", 1e6)), (1e9, Unit("GJ", 1e9)), (1e12, Unit("TJ", 1e12))],
+}
+
+
+def suited(si_name: str, values: Any) -> Unit:
+    magnitude = np.abs(values).max(initial=0)
+    fitting = [unit for least, unit in LARGER.get(si_name, []) if magnitude >= least]
+    return fitting[-1] if fitting else Unit(si_name)
+
+
+def seconds(text: str) -> float:
+    """Read a time such as `90`, `30 min` or `6h`."""
+    sizes = {"": 1.0, "s": 1.0} | {unit.name: unit.size for _, unit in LARGER["s"]}
+    match = re.fullmatch(r"(.*?)\s*([a-z]*)", text.strip())
+    if not match or match[2] not in sizes:
+        raise ValueError(text)
+    return float(match[1]) * sizes[match[2]]
