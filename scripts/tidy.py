@@ -8,6 +8,7 @@ import json
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -18,6 +19,8 @@ from pathlib import Path
 Flags = tuple[str, ...]
 
 ROOT = Path(__file__).resolve().parent.parent
+# Debian 12's default version, 14, cannot read the ranges of its own libstdc++.
+PROGRAM = shutil.which("clang-tidy-16") or "clang-tidy"
 COMMON_FLAGS = ("-std=c++20", "-Wall", "-Wextra", "-Wno-psabi")
 
 
@@ -52,11 +55,11 @@ def is_clean(flags: Flags, sources: list[Path]) -> bool:
             f"--config-file={ROOT / '.clang-tidy'}",
             f"--header-filter=^{re.escape(str(ROOT))}/(src|include|tests|examples)/",
         ]
-        command = ["clang-tidy", *options, unit.name, "--", *COMMON_FLAGS, *flags]
+        command = [PROGRAM, *options, unit.name, "--", *COMMON_FLAGS, *flags]
         done = subprocess.run(command, capture_output=True, text=True, check=False)
     clash = re.search(r"error: .*\[clang-diagnostic-error\]", done.stdout)
     if clash and len(sources) > 1:
-        print(f"{sources[0].parent}: checking in halves, which is slower, after {clash[0]}")
+        print(f"{sources[0].parent}: checking in halves, which is slower, after {clash[0][:200]}")
         half = len(sources) // 2
         return is_clean(flags, sources[:half]) & is_clean(flags, sources[half:])
     if done.returncode != 0:
