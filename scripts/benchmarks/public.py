@@ -1,0 +1,99 @@
+"""Benchmarks on public networks."""
+
+import shutil
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from .harness import NO_FIELDS, Bench, Row, UnavailableError, find_numbers, median_row, ratio_row
+
+KLU = ("-ksp_type", "preonly", "-pc_type", "lu", "-pc_factor_mat_solver_type", "klu")
+
+# Stands in for morgen's plot, which needs a display, and prints the time of its loop instead.
+MORGEN_RUN = """
+function plot_output(folder, name, solution, network, compact)
+  printf("loop %g s, cells of %g m\\n", solution.runtime, network.nomLen);
+end
+morgen("GasLib134", "rand", "ode_end", "imex1", {}, "dt=60", "cfl=0.5");
+"""
+
+
+def stepping(bench: Bench, case: Path, options: tuple[str, ...] = ()) -> float:
+    return bench.run(case, NO_FIELDS, options=options).stepping
+
+
+def floor(bench: Bench) -> Iterator[Row]:
+    """stepping against a bare serial loop of the same scheme"""
+    if bench.floor is None:
+        raise UnavailableError("needs --floor")
+
+    def bare_loop(case: Path) -> float:
+        return find_numbers(r"loop (\S+) s", bench.call(bench.floor, case))[0]
+
+    for name in ("gaslib-582-day", "gaslib-4197-day"):
+        case = bench.public_case(name)
+        pairs = bench.rounds(partial(stepping, bench, case), partial(bare_loop, case))
+        yield ratio_row(f"{name}: stepping over the floor's", pairs, at_most=2)
+
+
+def klu(bench: Bench) -> Iterator[Row]:
+    """the condensed solve against KLU on the assembled Jacobian"""
+    day = partial(stepping, bench, bench.public_case("gaslib-582-day"))
+    pairs = bench.rounds(partial(day, KLU), day)
+    yield ratio_row("gaslib-582-day: stepping with KLU over the default", pairs, at_least=10)
+
+
+def equipment(bench: Bench) -> Iterator[Row]:
+    """GasLib-582 with its equipment active against bypassed"""
+    from .equipment import active_case
+
+    folder = bench.folder / "equipment"
+    folder.mkdir()
+    active = active_case(bench.shared(), "gaslib-582", folder, bench.program)
+    bypassed = bench.public_case("gaslib-582-day")
+    pairs = bench.rounds(partial(stepping, bench, active), partial(stepping, bench, bypassed))
+    yield ratio_row("gaslib-582-day: stepping with equipment over bypassed", pairs, at_most=2)
+
+
+def records(bench: Bench) -> Iterator[Row]:
+    """time and memory that records at every step cost"""
+    case = bench.public_case("gaslib-582-day")
+    recorded = partial(bench.run, case, NO_FIELDS, "output.every=60")
+    rounds = bench.rounds(
+        partial(bench.run, case, NO_FIELDS), recorded, partial(recorded, "time.end=8 d")
+    )
+    yield ratio_row(
+        "gaslib-582-day: stepping and writing a record at every step, over stepping",
+        [(day.stepping + day.output, plain.stepping) for plain, day, _ in rounds],
+        at_most=1.3,
+    )
+    yield median_row(
+        "gaslib-582-day: growth of peak memory from 1 day to 8",
+        [
+            (week.process.peak_bytes - day.process.peak_bytes) / (week.steps - day.steps)
+            for _, day, week in rounds
+        ],
+        "a row of the ledger has 48 bytes",
+        unit="bytes a step",
+    )
+
+
+def morgen(bench: Bench) -> Iterator[Row]:
+    """GasLib134 against morgen under Octave, with its step and cell size"""
+    if bench.morgen is None:
+        raise UnavailableError("needs --morgen")
+    copy = shutil.copytree(bench.morgen, bench.folder / "morgen")  # it writes into its own folder
+    case = copy / "case.toml"
+    case.write_text(
+        'network.file = "networks/GasLib134.net"\n'
+        'scenario.file = "networks/GasLib134/rand.ini"\n'
+        "time.step = 60\n"
+    )
+    times = []
+    for _ in range(bench.repeats):
+        theirs = bench.call("octave-cli", "--norc", "--eval", MORGEN_RUN, cwd=copy)
+        loop, cell_size = find_numbers(r"loop (\S+) s, cells of (\S+) m", theirs)
+        ours = bench.run(case, NO_FIELDS, f"mesh.cell_size={cell_size}")
+        times.append(((loop, ours.stepping), (theirs.seconds, ours.process.seconds)))
+    for part, pairs in zip(("stepping", "whole process"), zip(*times, strict=True), strict=True):
+        yield ratio_row(f"GasLib134: morgen's {part} over ours", pairs, at_least=5)

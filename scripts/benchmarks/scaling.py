@@ -1,0 +1,117 @@
+"""Benchmarks on generated networks of --pipes pipes, and of ten times as many."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from .harness import Bench, Row, Run, find_numbers, median_row, pressure_gap, ratio_row
+
+GIB = 2**30
+PARTITION = r"partition: ranks \d+ cells min (\S+) mean (\S+) max (\S+) shared_junctions (\d+)"
+# A stage in -log_view: time, flop, messages, their mean length and reductions, each with a share.
+STEPPING_STAGE = r"\d+: +Stepping:" + r" +\S+ +\S+%" * 2 + r" +(\S+) +\S+%" * 3
+
+
+def first_hours(bench: Bench, pipes: int, ranks: int = 1) -> Run:
+    return bench.run(bench.generated_case(pipes), f"time.end={bench.hours} h", ranks=ranks)
+
+
+def csv(bench: Bench) -> Iterator[Row]:
+    """reading a large table of edges"""
+    edges = 10 * bench.pipes
+    with (bench.folder / "edges.csv").open("w") as table:
+        table.write("id,from,to,length [km],diameter [mm],roughness [mm]\n")
+        table.writelines(
+            f"pipe{k},node{k // 2},node{k + 1},{0.5 + k % 977 / 100:.2f},{300 + k % 7 * 100},0.02\n"
+            for k in range(edges)
+        )
+    case = bench.folder / "edges.toml"
+    case.write_text(
+        'network.edges = "edges.csv"\ngas.sound_speed = 350\n'
+        'time.end = "1 h"\nboundary.node0.pressure = "70 bar"\n'
+    )
+    seconds = [bench.call(bench.program, "check", case).seconds for _ in range(bench.repeats)]
+    yield median_row(f"`linepack check` on {edges:,} CSV edges", seconds, unit="s", at_most=3)
+
+
+def two_ranks(bench: Bench) -> Iterator[Row]:
+    """the gain from a second rank"""
+    day = partial(bench.run, bench.generated_case(bench.pipes))
+    pairs = [(one.stepping, two.stepping) for one, two in bench.rounds(day, partial(day, ranks=2))]
+    yield ratio_row(f"{bench.pipes:,} pipes: stepping on one rank over two", pairs, at_least=1.8)
+
+
+def growth(bench: Bench) -> Iterator[Row]:
+    """time per cell and step as the network grows tenfold"""
+    large, small = 10 * bench.pipes, bench.pipes
+    rounds = bench.rounds(partial(first_hours, bench, large), partial(first_hours, bench, small))
+    pairs = [[1e9 * run.stepping / run.cells / run.steps for run in runs] for runs in rounds]
+    measure = f"time per cell and step: {large:,} pipes over {small:,}"
+    yield ratio_row(measure, pairs, unit="ns", at_most=1.3)
+
+
+def memory(bench: Bench) -> Iterator[Row]:
+    """peak memory on one rank"""
+    empty = first_hours(bench, 1).process.peak_bytes
+    for pipes in (bench.pipes, 10 * bench.pipes):
+        run = first_hours(bench, pipes)
+        yield ratio_row(
+            f"{pipes:,} pipes: peak memory above one pipe's, over 200 B a cell and 2 kB a pipe",
+            [((run.process.peak_bytes - empty) / GIB, (200 * run.cells + 2000 * pipes) / GIB)],
+            unit="GiB",
+            at_most=1,
+        )
+
+
+def setup(bench: Bench) -> Iterator[Row]:
+    """reading, distribution and steady start of the large network on two ranks"""
+    pipes = 10 * bench.pipes
+    runs = [first_hours(bench, pipes, ranks=2) for _ in range(bench.repeats)]
+    pairs = [(run.setup, 100 * run.stepping / run.steps) for run in runs]
+    yield ratio_row(f"{pipes:,} pipes, two ranks: set-up over 100 steps", pairs, at_most=1)
+
+
+def whole_day(bench: Bench) -> Iterator[Row]:
+    """a day of the large network on two ranks, once"""
+    pipes = 10 * bench.pipes
+    run = bench.run(bench.generated_case(pipes), ranks=2)
+    yield median_row(
+        f"{pipes:,} pipes, {run.cells:,} cells, a day on two ranks: peak memory",
+        [run.process.peak_bytes / GIB],
+        f"{run.process.seconds:.3g} s in all: set-up {run.setup:.3g} s, "
+        f"{run.steps} steps {run.stepping:.3g} s, output {run.output:.3g} s",
+        unit="GiB",
+        at_most=24,
+    )
+
+
+def ranks(bench: Bench) -> Iterator[Row]:
+    """agreement, balance and communication on --ranks ranks, once"""
+    first = None
+    for count in bench.rank_counts:
+        run = bench.run(
+            bench.generated_case(bench.pipes),
+            f"time.end={bench.hours} h",
+            ranks=count,
+            options=("-partition_view", "-log_view"),
+            keep_pressure=True,
+        )
+        first = first or run
+        assert first.pressure is not None
+        gap = pressure_gap(run, first) / float(np.max(first.pressure))
+        newton = run.newton_iterations / first.newton_iterations - 1
+        least, mean, most, shared = find_numbers(PARTITION, run.process)
+        imbalance = max(most - mean, mean - least) / mean
+        messages, length, reductions = find_numbers(STEPPING_STAGE, run.process)
+        yield Row(
+            f"{bench.pipes:,} pipes, ranks: {count}",
+            f"pressures differ by {gap:.1e}, Newton iterations by {newton:+.1%}, "
+            f"cells per rank by {imbalance:.1%}",
+            "≤ 1e-8, 10 %, 5 %",
+            gap <= 1e-8 and abs(newton) <= 0.1 and imbalance <= 0.05,
+            f"{shared:.0f} shared junctions; a step has {run.newton_iterations / run.steps:.2f} "
+            f"iterations, {messages / run.steps:,.0f} messages of "
+            f"{messages * length / run.steps:,.0f} bytes in all, "
+            f"and {reductions / run.steps:.1f} reductions",
+        )
