@@ -28,6 +28,10 @@ foreach(layer physics model input generate solver output api cli)
   endif()
 endforeach()
 
+if(TARGET linepack_cli)
+  include(cmake/install.cmake)
+endif()
+
 option(BUILD_TESTING "Offer the target `tests`, which needs Catch2" ON)
 if(BUILD_TESTING)
   enable_testing()
