@@ -22,7 +22,7 @@ Recorder::Recorder(const std::filesystem::path& result, std::uint64_t state_byte
   groups_.push_back(open(ledger_time, ledger_quantities));
   scalar_.total = 1;
   model::on_root(comm, [&] {
-    room_.emplace(result, O_WRONLY);
+    size_at_opening_ = room_.emplace(result, O_WRONLY).size();
     scalar_.values.resize(1);
   });
 }
@@ -30,10 +30,9 @@ Recorder::Recorder(const std::filesystem::path& result, std::uint64_t state_byte
 template <class Quantities>
 Recorder::Group Recorder::open(const char* time, const Quantities& quantities) {
   Group group{Series(file_, time), {}};
-  growth_ += group.time.growth();
   for (const auto& quantity : quantities) {
     std::optional<Series>& series = group.series.emplace_back();
-    if (is_series(file_, quantity.path)) growth_ += series.emplace(file_, quantity.path).growth();
+    if (is_series(file_, quantity.path)) series.emplace(file_, quantity.path);
   }
   return group;
 }
@@ -63,18 +62,23 @@ void Recorder::append(const model::LedgerRow& row) {
   append(groups_[ledger], ledger_quantities, row);
 }
 
-void Recorder::reserve(std::uint64_t more) {
-  hsize_t size = 0;
-  file_.check(H5Fget_filesize(file_.id(), &size));
-  const auto claim = [&] { room_->reserve(size + more + closing_bytes); };
+void Recorder::reserve(std::uint64_t state_bytes) {
+  // Parallel HDF5 cannot tell the size of a file that it is writing.
+  std::uint64_t size = size_at_opening_ + state_bytes + closing_bytes;
+  for (const Group& group : groups_) {
+    size += group.time.growth();
+    for (const std::optional<Series>& series : group.series) size += series ? series->growth() : 0;
+  }
+  const auto claim = [&] { room_->reserve(size); };
   model::on_root(comm_, std::ref(claim));
 }
 
 void Recorder::renew_room() {
-  if (std::exchange(wrote_, false)) reserve(growth_ + state_bytes_);
+  if (std::exchange(wrote_, false)) reserve(state_bytes_);
 }
 
 void Recorder::close(const model::State& state) {
+  if (stored_bytes(state) > state_bytes_) reserve(stored_bytes(state));
   for (Group& group : groups_) {
     group.time.flush();
     for (std::optional<Series>& series : group.series) {
@@ -82,7 +86,6 @@ void Recorder::close(const model::State& state) {
     }
   }
   groups_.clear();
-  reserve(stored_bytes(state));
   write_state(file_, state);
   file_.close();
 }

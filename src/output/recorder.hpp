@@ -43,12 +43,12 @@ class Recorder {
   void append(Group& group, const Quantities& quantities, const Row& row);
   void append(Series& series, const model::Slice& row) { wrote_ |= series.append(row); }
   void append(Series& series, double value);
-  void reserve(std::uint64_t more);
+  void reserve(std::uint64_t state_bytes);
 
   MPI_Comm comm_;
   File file_;
   std::optional<Descriptor> room_;  ///< On rank 0.
-  std::uint64_t growth_ = 0;        ///< If every series writes a block.
+  std::uint64_t size_at_opening_ = 0;
   std::uint64_t state_bytes_;
   std::vector<Group> groups_;
   model::Slice scalar_;

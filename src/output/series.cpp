@@ -46,16 +46,23 @@ void Series::create(File& file, const std::string& path, hid_t type, std::option
 }
 
 Series::Series(File& file, const std::string& path)
-    : file_(&file), dataset_(file.dataset(path)), extent_(file.extent(dataset_)) {
-  Extent chunk{1, 1};
-  file.check(H5Pget_chunk(file.own(H5Dget_create_plist(dataset_)), 2, chunk.data()));
+    : file_(&file),
+      dataset_(file.dataset(path)),
+      extent_(file.extent(dataset_)),
+      rows_at_opening_(extent_[0]) {
+  file.check(H5Pget_chunk(file.own(H5Dget_create_plist(dataset_)), 2, chunk_.data()));
   // A run that outgrows the chunks of its short forecast still writes in blocks of some size.
   constexpr hsize_t fewest_rows = 64;
-  block_rows_ = std::min(rows_of_block(extent_[1]), std::max(chunk[0], fewest_rows));
+  block_rows_ = std::min(rows_of_block(extent_[1]), std::max(chunk_[0], fewest_rows));
+}
+
+std::uint64_t Series::growth() const {
   constexpr std::uint64_t index_entry = 128;
   constexpr std::uint64_t index_nodes = 1 << 13;
-  const hsize_t chunks = pieces_of(block_rows_, chunk[0]) * pieces_of(extent_[1], chunk[1]);
-  growth_ = index_nodes + chunks * (chunk[0] * chunk[1] * sizeof(double) + index_entry);
+  const hsize_t down =
+      pieces_of(extent_[0] + block_rows_, chunk_[0]) - pieces_of(rows_at_opening_, chunk_[0]);
+  const hsize_t across = pieces_of(extent_[1], chunk_[1]);
+  return index_nodes + down * across * (chunk_[0] * chunk_[1] * sizeof(double) + index_entry);
 }
 
 bool Series::append(const model::Slice& row) {

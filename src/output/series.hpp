@@ -25,8 +25,9 @@ class Series {
   bool append(const model::Slice& row);
   void flush();
 
-  /// The most by which one flush can make the file grow.
-  [[nodiscard]] std::uint64_t growth() const { return growth_; }
+  /// At most what the series will have added to the file, since it was opened, when it has written
+  /// its next block.
+  [[nodiscard]] std::uint64_t growth() const;
 
  private:
   void write(hsize_t rows, const double* values);
@@ -34,8 +35,9 @@ class Series {
   File* file_;
   Handle dataset_;
   Extent extent_;
+  Extent chunk_{1, 1};
+  hsize_t rows_at_opening_;
   hsize_t block_rows_;
-  std::uint64_t growth_;
   hsize_t first_column_ = 0;
   hsize_t columns_ = 0;
   hsize_t waiting_rows_ = 0;
