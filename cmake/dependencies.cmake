@@ -42,6 +42,5 @@ endif()
 
 pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser)
 find_package(fmt REQUIRED)
-find_path(SUITESPARSE_INCLUDE klu.h PATH_SUFFIXES suitesparse REQUIRED)
-find_library(KLU_LIBRARY klu REQUIRED)
+find_path(SUITESPARSE_INCLUDE camd.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(CAMD_LIBRARY camd REQUIRED)
