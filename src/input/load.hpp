@@ -15,7 +15,11 @@ struct Source {
   std::optional<std::string> text;     ///< TOML that is read in place of the file.
   std::vector<std::string> overrides;  ///< KEY=VALUE, as given to --set.
   bool needs_end = true;               ///< Whether a missing time.end is a fault.
+  double memory = 0;                   ///< Bytes that all ranks have; 0 for this machine's.
 };
+
+/// The bytes of memory that processes on this machine may use.
+double machine_memory();
 
 struct Loaded {
   model::Case problem;

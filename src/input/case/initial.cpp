@@ -1,0 +1,93 @@
+// [initial].
+
+#include "input/case/sections.hpp"
+
+namespace linepack::input {
+namespace {
+
+using model::Start;
+
+double start_pressure(const Value& value, double height, Draft& draft) {
+  const Quantity quantity = as_quantity(value, Dimension::pressure);
+  const Unit unit = draft.resolve(quantity.unit, height, value.place);
+  return require(unit(quantity.number), Range::positive);
+}
+
+std::optional<model::Profile> read_profile(const Section& table, int edge, SignalReader& signals,
+                                           const Draft& draft) {
+  const model::Edge& pipe = draft.problem.edges[edge];
+  if (pipe.type != model::EdgeType::pipe) refuse("is a {}, not a pipe", name_of(pipe.type));
+  if (!table.only({"pressure", "density", "mass_flow"}) || !table.exists()) return std::nullopt;
+  const auto form = table.one_of({"pressure", "density"});
+  if (!form || !table.has("mass_flow")) refuse("needs pressure or density, and mass_flow");
+  const double height = draft.problem.nodes[pipe.from].height;
+  const auto level = form == 0 ? signals.read(table, "pressure", {Dimension::pressure, height, "x"})
+                               : signals.read(table, "density", {Dimension::density, 0, "x"});
+  const auto flow = signals.read(table, "mass_flow", {Dimension::flow, 0, "x"});
+  if (!level || !flow) return std::nullopt;
+  return model::Profile{edge, form == 0, *level, *flow};
+}
+
+/// Leaves one profile for each pipe, in the order of the edges. The case's win over a file's.
+void read_profiles(const Section& pipes, SignalReader& signals, Draft& draft) {
+  auto& profiles = draft.problem.profiles;
+  const size_t faults = draft.diagnostics.fault_count();
+  for (const Value& item : pipes.items()) {
+    draft.diagnostics.attempt(item.place, pipes.name(item.key), [&] {
+      const auto profile = read_profile(pipes.section(item), draft.edge(item.key), signals, draft);
+      if (!profile) return;
+      profiles.push_back(*profile);
+      draft.profile_places.push_back(item.place);
+    });
+  }
+  if (draft.diagnostics.fault_count() > faults) return;
+  std::vector<int> latest(draft.problem.edges.size(), -1);
+  for (size_t i = 0; i < profiles.size(); ++i) latest[profiles[i].edge] = static_cast<int>(i);
+  const auto all = std::exchange(profiles, {});
+  const auto places = std::exchange(draft.profile_places, {});
+  for (size_t edge = 0; edge < latest.size(); ++edge) {
+    if (latest[edge] >= 0) {
+      profiles.push_back(all[latest[edge]]);
+      draft.profile_places.push_back(places[latest[edge]]);
+    } else if (draft.problem.edges[edge].type == model::EdgeType::pipe) {
+      pipes.fault("", fmt::format("pipe {} has no start; every pipe needs one",
+                                  quote(draft.problem.edge_ids[edge])));
+    }
+  }
+}
+
+}  // namespace
+
+void read_initial(const Section& root, const Files& files, SignalReader& signals, Draft& draft) {
+  const Section initial = root.section("initial");
+  initial.only({"pressure_at", "rest_pressure", "pipe", "file"});
+  model::Case& problem = draft.problem;
+  Start& start = problem.settings.initial;
+  if (const auto form = initial.one_of(start_keys)) start = static_cast<Start>(*form + 1);
+
+  const Section levels = initial.section("pressure_at");
+  for (const Value& item : levels.items()) {
+    draft.diagnostics.attempt(item.place, levels.name(item.key), [&] {
+      model::Node& node = problem.nodes[draft.node(item.key)];
+      node.start_pressure = start_pressure(item, node.height, draft);
+    });
+  }
+  initial.with("rest_pressure", [&](const Value& value) {
+    problem.settings.rest_pressure = start_pressure(value, 0, draft);
+  });
+  initial.with("file", [&](const Value& name) {
+    const auto path = files.path(name);
+    if (std::error_code error; !std::filesystem::is_regular_file(path, error)) {
+      refuse("there is no result file {}", path.string());
+    }
+    problem.initial_file = std::filesystem::absolute(path).string();
+  });
+  if (start == Start::profiles) {
+    read_profiles(initial.section("pipe"), signals, draft);
+  } else if (!problem.profiles.empty()) {
+    draft.diagnostics.ignore(draft.profile_places[0], "all of it, for the case's own [initial]");
+    problem.profiles.clear();
+  }
+}
+
+}  // namespace linepack::input

@@ -1,0 +1,142 @@
+// [network], [[node]], [[edge]] and the files of [scenario].
+
+#include <algorithm>
+
+#include "input/case/sections.hpp"
+#include "input/formats/imports.hpp"
+#include "input/formats/tables.hpp"
+
+namespace linepack::input {
+namespace {
+
+void read_bypass(const Section& network, Draft& draft) {
+  network.with("bypass", [&](const Value& list) {
+    const auto add = [&](const Value& name) {
+      const auto type = static_cast<model::EdgeType>(choose(as_text(name), edge_types));
+      if (type == model::EdgeType::pipe) refuse("pipes cannot be bypassed");
+      draft.bypassed.insert(type);
+    };
+    if (list.kind != Value::Kind::list) return add(list);
+    for (const Value& name : list.items) add(name);
+  });
+}
+
+std::string_view id_at(const Section& entry, std::string_view key) {
+  std::string_view id;
+  entry.with(key, [&](const Value& value) { id = as_text(value); });
+  return id;
+}
+
+template <class Record, class Fields>
+void read_fields(const Section& entry, const Fields& fields, Record& record) {
+  for (const auto& field : fields) {
+    entry.with(field.name, [&](const Value& value) {
+      record.*field.member = as_quantity(value, field.dimension);
+    });
+  }
+}
+
+/// Calls `add` with each table of [[key]].
+template <class Add>
+void for_each_entry(const Section& root, std::string_view key, Draft& draft, Add add) {
+  root.with(key, [&](const Value& list) {
+    if (list.kind != Value::Kind::list) refuse("must be a list: write [[{}]], not [{}]", key, key);
+    for (const Value& item : list.items) {
+      const Value* const id = item.find("id");
+      const std::string name = fmt::format("{}{}", key, id == nullptr ? "" : " " + quote(id->text));
+      const Section entry(&item, name, list.place, draft.diagnostics);
+      if (entry.exists()) add(entry);
+    }
+  });
+}
+
+void read_inline_nodes(const Section& root, Draft& draft) {
+  for_each_entry(root, "node", draft, [&](const Section& entry) {
+    entry.only(node_keys);
+    NodeRecord record{.id = id_at(entry, "id")};
+    read_fields(entry, node_fields, record);
+    draft.add_node(record, entry.place());
+  });
+}
+
+void read_inline_edges(const Section& root, Draft& draft) {
+  for_each_entry(root, "edge", draft, [&](const Section& entry) {
+    const size_t faults = draft.diagnostics.fault_count();
+    entry.only(edge_keys);
+    EdgeRecord record{id_at(entry, "id"), id_at(entry, "from"), id_at(entry, "to")};
+    if (const auto type = entry.choice("type", edge_types)) {
+      record.type = static_cast<model::EdgeType>(*type);
+    }
+    read_fields(entry, edge_fields, record);
+    // Without ends, it can only amend an edge of a file.
+    if (!entry.has("from") && !entry.has("to") && !record.id.empty() &&
+        !entry.with("id", [&](const Value&) { static_cast<void>(draft.edge(record.id)); })) {
+      return;
+    }
+    draft.add_edge(record, entry.place(), draft.diagnostics.fault_count() == faults);
+  });
+}
+
+/// Runs a reader on the file at a key, if there is one. Returns whether it got to the end.
+template <class Reader>
+bool read_file(const Section& section, std::string_view key, const Files& files, Reader reader) {
+  return !section.has(key) ||
+         section.with(key, [&](const Value& name) { reader(files.path(name)); });
+}
+
+bool read_native(const Section& root, const Files& files, Draft& draft) {
+  const Section network = root.section("network");
+  const auto read_table = [&](std::string_view key, auto reader) {
+    return read_file(network, key, files,
+                     [&](const auto& path) { reader(files.table(path), files.options(), draft); });
+  };
+  const bool has_nodes = read_table("nodes", read_node_table);
+  read_inline_nodes(root, draft);
+  const auto& nodes = draft.problem.nodes;
+  const size_t listed = nodes.size();
+  if (!read_table("edges", read_edge_table) || !has_nodes) return false;
+  read_inline_edges(root, draft);
+  const auto raised = [](const model::Node& node) { return node.height != 0; };
+  if (network.has("nodes") && std::any_of(nodes.begin(), nodes.end(), raised)) {
+    for (size_t i = listed; i < nodes.size(); ++i) {
+      draft.diagnostics.warn("unlisted", draft.node_origins[i].place,
+                             "node " + quote(draft.problem.node_ids[i]),
+                             "is not in the table of nodes, so its height is 0");
+    }
+  }
+  return true;
+}
+
+}  // namespace
+
+bool read_network(const Section& root, const Files& files, Draft& draft) {
+  const Section network = root.section("network");
+  const Section scenario = root.section("scenario");
+  // After a misspelt key, everything that its file holds would be reported as unknown.
+  bool whole = network.only({"file", "edges", "nodes", "bypass"});
+  whole = scenario.only(
+              {"file", "params", "initial", "flow_factor", "outflow", "inflow", "pressure"}) &&
+          whole;
+  read_bypass(network, draft);
+
+  Importer importer(files, draft);
+  const auto take = [&](const Section& section, std::string_view key, auto step) {
+    whole =
+        whole && read_file(section, key, files, [&](const auto& path) { (importer.*step)(path); });
+  };
+  take(scenario, "params", &Importer::read_params);
+  take(network, "file", &Importer::read_network);
+  // The case's own nodes and edges come last, so that they win, unless they are the whole network.
+  if (!network.has("file")) whole = whole && read_native(root, files, draft);
+  take(scenario, "file", &Importer::read_scenario);
+  take(scenario, "initial", &Importer::read_initial);
+  if (network.has("file")) whole = whole && read_native(root, files, draft);
+
+  if (whole && draft.problem.edges.empty()) {
+    network.fault("", "there is no edge; give network.file, network.edges or [[edge]]");
+    return false;
+  }
+  return whole;
+}
+
+}  // namespace linepack::input

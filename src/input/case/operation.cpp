@@ -1,0 +1,120 @@
+// [boundary], [control] and the flows of [scenario].
+
+#include "input/case/sections.hpp"
+
+namespace linepack::input {
+namespace {
+
+using model::EdgeType;
+
+/// Brings the flows that files and node records give to kg/s, times scenario.flow_factor.
+void scale_nominations(const Section& scenario, SignalReader& signals, Draft& draft) {
+  const auto factor = signals.read(scenario, "flow_factor", {});
+  bool any = false;
+  for (size_t i = 0; i < draft.problem.nodes.size(); ++i) {
+    model::Node& node = draft.problem.nodes[i];
+    if (node.boundary_kind != model::BoundaryKind::outflow) continue;
+    any = true;
+    const Draft::NodeOrigin& origin = draft.node_origins[i];
+    const bool scaled = draft.diagnostics.attempt(origin.boundary, "", [&] {
+      if (factor) multiply(node.boundary, *factor);
+      if (!origin.by_volume) return;
+      node.boundary.scale *= draft.conventions.resolve({.kind = Unit::Kind::normal_volume}).scale;
+    });
+    if (!scaled) return;
+  }
+  if (factor && !any) {
+    draft.diagnostics.warn("factor", scenario.place("flow_factor"), "scenario.flow_factor",
+                           "has no flow to multiply: those of [boundary] are left as they are");
+  }
+}
+
+/// Calls `read` with each table below the section and the index that its key names.
+template <class Find, class Read>
+void for_each_named(const Section& section, Draft& draft, Find find, Read read) {
+  for (const Value& item : section.items()) {
+    draft.diagnostics.attempt(item.place, section.name(item.key), [&] {
+      const int index = (draft.*find)(item.key);
+      const Section table = section.section(item);
+      if (table.exists()) read(table, index);
+    });
+  }
+}
+
+void read_limits(const Section& table, model::Equipment& unit, const Conventions& conventions) {
+  for (const auto& field : compressor_fields) {
+    table.read(field.name, unit.*field.member, field.dimension, Range::positive, conventions);
+  }
+  if (unit.max_ratio < 1) table.fault("max_ratio", "must be at least 1");
+  if (unit.isentropic_exponent <= 1) table.fault("isentropic_exponent", "must be above 1");
+  if (unit.efficiency > 1) table.fault("efficiency", "must be at most 1, or \"100 %\"");
+}
+
+void read_regulator(const Section& table, const model::Edge& edge, model::Equipment& unit,
+                    SignalReader& signals, Draft& draft) {
+  Names keys = set_point_keys;
+  keys.insert(keys.end(), {"mode", "bidirectional"});
+  const bool compresses = edge.type == EdgeType::compressor;
+  if (!table.only(compresses ? with_names_of(keys, compressor_fields) : keys)) return;
+  if (const auto form = table.one_of(set_point_keys)) {
+    const auto holds = static_cast<model::SetPoint>(*form + 1);
+    Dimension dimension = holds == model::SetPoint::flow ? Dimension::flow : Dimension::pressure;
+    if (holds == model::SetPoint::ratio) dimension = Dimension::none;
+    const double height = draft.problem.nodes[edge.from].height;
+    const auto signal = signals.read(table, name_of(holds), {dimension, height});
+    if (!signal) return;
+    unit.holds = holds;
+    unit.set_point = *signal;
+    unit.mode = {.scale = static_cast<double>(model::Mode::active)};
+  }
+  if (const auto mode = signals.read(table, "mode", {.states = mode_names})) unit.mode = *mode;
+  table.read("bidirectional", unit.bidirectional);
+  if (compresses) read_limits(table, unit, draft.conventions);
+}
+
+}  // namespace
+
+void read_boundaries(const Section& root, SignalReader& signals, Draft& draft) {
+  const Section scenario = root.section("scenario");
+  for (const std::string_view key : {"outflow", "inflow", "pressure"}) {
+    signals.read_wide(scenario, key);
+  }
+  scale_nominations(scenario, signals, draft);
+  for_each_named(
+      root.section("boundary"), draft, &Draft::node, [&](const Section& table, int node) {
+        if (!table.only(boundary_keys)) return;
+        const auto form = table.one_of(boundary_keys);
+        if (!form) refuse("needs one of {}", join(boundary_keys, ", "));
+        const std::string_view key = boundary_keys.at(*form);
+        const BoundaryMeaning meaning = meaning_of(key);
+        auto signal =
+            signals.read(table, key, {meaning.dimension, draft.problem.nodes[node].height});
+        if (!signal) return;
+        signal->scale *= meaning.sign;
+        draft.set_boundary(node, meaning.kind, *signal, table.place(key));
+      });
+}
+
+void read_controls(const Section& root, SignalReader& signals, Draft& draft) {
+  for_each_named(
+      root.section("control"), draft, &Draft::edge, [&](const Section& table, int index) {
+        const model::Edge& edge = draft.problem.edges[index];
+        if (edge.type != EdgeType::valve && edge.type != EdgeType::compressor &&
+            edge.type != EdgeType::control_valve) {
+          refuse("a {} has no control; valves, compressors and control valves do",
+                 name_of(edge.type));
+        }
+        model::Equipment* const unit = draft.control(index, table.place());
+        if (unit == nullptr) {
+          draft.diagnostics.warn("bypassed", table.place(), table.name(),
+                                 "has no effect, because of network.bypass");
+        } else if (edge.type != EdgeType::valve) {
+          read_regulator(table, edge, *unit, signals, draft);
+        } else if (table.only({"open"})) {
+          unit->mode =
+              signals.read(table, "open", {.states = {"closed", "open"}}).value_or(unit->mode);
+        }
+      });
+}
+
+}  // namespace linepack::input

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "input/text/value.hpp"
+
+namespace linepack::input {
+
+/// Applies one KEY=VALUE of --set to a case, and removes the keys that are alternatives to KEY.
+void apply_override(Value& root, const std::string& assignment, Diagnostics& diagnostics);
+
+}  // namespace linepack::input

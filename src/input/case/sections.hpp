@@ -1,0 +1,26 @@
+#pragma once
+
+// The readers of a case file's tables, in the order that load() calls them. Each takes the root.
+
+#include "input/case/signals.hpp"
+#include "input/draft.hpp"
+#include "input/files.hpp"
+#include "input/section.hpp"
+
+namespace linepack::input {
+
+CsvOptions read_csv_options(const Section& root);
+/// [model], and a time.start that is a date: what all other values are measured against.
+void read_model(const Section& root, Draft& draft);
+/// The network and the scenario's file. Returns whether their files could be read to the end.
+bool read_network(const Section& root, const Files& files, Draft& draft);
+/// Only with the `whole` network is it known what the gas lacks.
+void read_gas(const Section& root, const Files& files, bool whole, Draft& draft);
+void read_time(const Section& root, bool needs_end, Draft& draft);
+void read_output(const Section& root, Draft& draft);
+void read_mesh(const Section& root, double memory, Draft& draft);
+void read_boundaries(const Section& root, SignalReader& signals, Draft& draft);
+void read_controls(const Section& root, SignalReader& signals, Draft& draft);
+void read_initial(const Section& root, const Files& files, SignalReader& signals, Draft& draft);
+
+}  // namespace linepack::input

@@ -1,0 +1,257 @@
+#include "input/case/signals.hpp"
+
+#include "input/text/number.hpp"
+#include "model/evaluator.hpp"
+
+namespace linepack::input {
+namespace {
+
+using model::Curve;
+using model::Signal;
+
+double state_of(std::string_view word, const Names& states) {
+  if (states.size() > 2) return choose(word, states);
+  const auto number = read_number(word).with_point;
+  if (number == 1.0 || fold(word) == "true" || fold(word) == "open") return 1;
+  if (number == 0.0 || fold(word) == "false" || fold(word) == "closed") return 0;
+  refuse("{} is neither 0 (closed) nor 1 (open)", quote(word));
+}
+
+Curve::Kind interpolation(const Section& table, const Expected& expected) {
+  const bool switches = !expected.states.empty();
+  auto kind = switches ? Curve::Kind::step : Curve::Kind::linear;
+  table.read("interpolation", kind, interpolation_names);
+  if (switches && kind != Curve::Kind::step) {
+    table.fault("interpolation", "a state switches at once, so its table must be \"step\"");
+  }
+  return kind;
+}
+
+std::optional<Unit> stated_unit(const Section& table, Dimension dimension) {
+  std::optional<Unit> unit;
+  table.with("unit", [&](const Value& name) { unit = find_unit(as_text(name), dimension); });
+  return unit;
+}
+
+const std::vector<Value>& list_at(const Section& table, std::string_view key) {
+  const Value* const list = table.find(key);
+  if (list == nullptr || list->kind != Value::Kind::list) refuse("`{}` must be a list", key);
+  return list->items;
+}
+
+/// Columns whose names differ from a node's id only in spelling belong to that node.
+class NodeFinder {
+ public:
+  explicit NodeFinder(const Draft& draft) : draft_(&draft) {}
+
+  int operator()(std::string_view name) {
+    if (const int exact = draft_->find_node(name); exact != IdIndex::missing) return exact;
+    const auto& ids = draft_->problem.node_ids;
+    for (; indexed_ < ids.size(); ++indexed_) {
+      const auto [at, fresh] = lowered_.emplace(lower(ids[indexed_]), indexed_);
+      if (!fresh) at->second = IdIndex::missing;
+    }
+    const auto like = lowered_.find(lower(name));
+    return like == lowered_.end() ? IdIndex::missing : like->second;
+  }
+
+ private:
+  const Draft* draft_;
+  size_t indexed_ = 0;
+  std::unordered_map<std::string, int> lowered_;
+};
+
+}  // namespace
+
+BoundaryMeaning meaning_of(std::string_view boundary_key) {
+  using model::BoundaryKind;
+  if (boundary_key == "pressure") return {BoundaryKind::pressure, Dimension::pressure, 1};
+  if (boundary_key == "enthalpy") return {BoundaryKind::enthalpy, Dimension::enthalpy, 1};
+  return {BoundaryKind::outflow, Dimension::flow, boundary_key == "inflow" ? -1.0 : 1.0};
+}
+
+void multiply(Signal& signal, const Signal& by) {
+  signal.scale *= by.scale;
+  for (const int curve : {by.curve, by.factor}) {
+    if (curve == Signal::none) continue;
+    if (signal.factor != Signal::none)
+      refuse("at most two tables or expressions can be multiplied");
+    (signal.curve == Signal::none ? signal.curve : signal.factor) = curve;
+  }
+}
+
+double SignalReader::value(const Value& value, const Expected& expected, const Unit& unit) {
+  if (!expected.states.empty()) {
+    if (value.kind == Value::Kind::text) return state_of(trim(value.text), expected.states);
+    if (value.kind == Value::Kind::list || value.kind == Value::Kind::table) refuse("is no state");
+    return state_of(fmt::format("{}", value.number), expected.states);
+  }
+  const Quantity quantity = as_quantity(value, expected.dimension, unit);
+  return draft_->resolve(quantity.unit, expected.height, value.place)(quantity.number);
+}
+
+Signal SignalReader::expression(const Section& table, const Expected& expected, const Unit& unit) {
+  if (!expected.states.empty()) {
+    refuse(
+        "an expression cannot say when to switch; give a table such as "
+        "{{ time = [0, \"2 h\"], value = [{}] }}",
+        expected.states.size() > 2 ? R"("active", "closed")" : "1, 0");
+  }
+  Curve curve;
+  curve.kind = Curve::Kind::expression;
+  curve.formula = as_text(*table.find("expr"));
+  curve.variable = expected.variable;
+  const std::string key = curve.variable + curve.formula;
+  if (!formulas_.contains(key)) {
+    try {
+      const model::CurveEvaluator parsed(curve);
+    } catch (const std::invalid_argument& error) {
+      refuse("{} is no expression in {}: {}", quote(curve.formula), curve.variable, error.what());
+    }
+    formulas_[key] = draft_->add_curve(curve, table.place("expr"), false);
+  }
+  const Unit plain = draft_->resolve(unit, expected.height, table.place());
+  return {.scale = plain.scale, .offset = plain.offset, .curve = formulas_[key].curve};
+}
+
+Signal SignalReader::inline_table(const Section& table, const Expected& expected,
+                                  const Unit& unit) {
+  const bool in_time = expected.variable == "t";
+  const std::string_view knot_key = in_time ? "time" : "x";
+  const auto& knots = list_at(table, knot_key);
+  const auto& values = list_at(table, "value");
+  if (knots.size() != values.size()) {
+    refuse("`{}` has {} entries but `value` has {}", knot_key, knots.size(), values.size());
+  }
+  Curve curve;
+  curve.kind = interpolation(table, expected);
+  curve.variable = expected.variable;
+  const Conventions& conventions = draft_->conventions;
+  for (size_t i = 0; i < knots.size(); ++i) {
+    const double knot = in_time ? as_time(knots[i], conventions)
+                                : conventions.si(as_quantity(knots[i], Dimension::length));
+    append(curve, knot, value(values[i], expected, unit));
+  }
+  const bool spans = in_time && curve.kind == Curve::Kind::linear;
+  return draft_->add_curve(std::move(curve), table.place(), spans);
+}
+
+Series& SignalReader::series(const Value& name, const std::string& variable) {
+  const auto path = files_->path(name);
+  auto& series = series_[variable + path.string()];
+  if (!series) {
+    series = std::make_unique<Series>(files_->table(path), variable, files_->options(), *draft_);
+  }
+  return *series;
+}
+
+Signal SignalReader::column(Series& series, size_t column, const Expected& expected,
+                            const std::optional<Unit>& stated, Curve::Kind kind) {
+  Sheet& sheet = series.sheet();
+  const auto& [name, heading] = sheet.columns()[column];
+  const Unit unit = heading.empty() && stated ? *stated : sheet.unit(column, expected.dimension);
+  if (stated && *stated != unit) {
+    refuse("`unit` contradicts the heading \"{} [{}]\"; leave one out", name, heading);
+  }
+  const double ambient =
+      expected.dimension == Dimension::pressure ? draft_->conventions.ambient(expected.height) : 0;
+  const ColumnUse use{&series, column,     kind,     expected.dimension, expected.states.size(),
+                      ambient, unit.scale, unit.kind};
+  if (const auto known = columns_.find(use); known != columns_.end()) return known->second;
+  draft_->resolve(unit, expected.height, sheet.header());  // Refuses once, not for each cell.
+  Curve curve = series.curve(column, [&](std::string_view cell) {
+    if (!expected.states.empty()) return state_of(cell, expected.states);
+    const Quantity quantity = sheet.quantity(cell, expected.dimension, unit);
+    return draft_->resolve(quantity.unit, expected.height, sheet.header())(quantity.number);
+  });
+  curve.kind = kind;
+  if (curve.values.empty()) refuse("column {} has no usable values", quote(name));
+  const bool spans = expected.variable == "t" && expected.states.empty();
+  return columns_[use] = draft_->add_curve(std::move(curve), {sheet.header().file, 0}, spans);
+}
+
+Signal SignalReader::compound(const Section& table, const Expected& expected) {
+  const std::string_view knot_key = expected.variable == "t" ? "time" : "x";
+  if (!table.only({"expr", knot_key, "value", "csv", "column", "interpolation", "unit", "scale"})) {
+    return {};
+  }
+  const auto form = table.one_of({"expr", "value", "csv"});
+  if (!form) refuse("a signal needs `expr`, or `{}` and `value`, or `csv` and `column`", knot_key);
+  for (const auto& [key, fits] : {std::pair{knot_key, form == 1},
+                                  {"column", form == 2},
+                                  {"interpolation", form != 0},
+                                  {"scale", expected.dimension == Dimension::flow}}) {
+    if (table.has(key) && !fits) table.fault(key, "has no meaning in this kind of signal");
+  }
+  const auto unit = stated_unit(table, expected.dimension);
+  Signal signal;
+  if (form == 0) signal = expression(table, expected, unit.value_or(Unit()));
+  if (form == 1) signal = inline_table(table, expected, unit.value_or(Unit()));
+  if (form == 2) {
+    Series& source = series(*table.find("csv"), expected.variable);
+    const auto name = table.text("column");
+    if (!name && source.sheet().columns().size() != 2) refuse("`column` must name a column");
+    signal = column(source, name ? source.column(*name) : 1, expected, unit,
+                    interpolation(table, expected));
+  }
+  if (const auto scale = read(table, "scale", {.variable = expected.variable})) {
+    multiply(signal, *scale);
+  }
+  return signal;
+}
+
+std::optional<Signal> SignalReader::read(const Section& parent, std::string_view key,
+                                         const Expected& expected) {
+  const size_t faults = draft_->diagnostics.fault_count();
+  Signal signal;
+  const bool done = parent.with(key, [&](const Value& given) {
+    signal = given.kind == Value::Kind::table ? compound(parent.section(key), expected)
+                                              : Signal{.scale = value(given, expected, {})};
+  });
+  if (!done || draft_->diagnostics.fault_count() > faults) return std::nullopt;
+  return signal;
+}
+
+void SignalReader::read_wide(const Section& parent, std::string_view key) {
+  const Section table = parent.section(key);
+  if (!table.exists() || !table.only({"csv", "interpolation", "unit"})) return;
+  if (!table.has("csv")) table.fault("", "needs `csv`, a table with a column for each node");
+  const BoundaryMeaning meaning = meaning_of(key);
+  const auto unit = stated_unit(table, meaning.dimension);
+  const auto kind = interpolation(table, {});
+  table.with("csv", [&](const Value& file) {
+    Series& source = series(file, "t");
+    const Place header = source.sheet().header();
+    const auto& columns = source.sheet().columns();
+    NodeFinder find_node(*draft_);
+    bool any = false;
+    for (size_t i = 1; i < columns.size(); ++i) {
+      const Sheet::Column& heading = columns[i];
+      if (heading.name.empty()) continue;
+      const std::string item = "column " + quote(heading.name);
+      const int found = find_node(heading.name);
+      // With a unit that fits, a column is meant for a node; any other may be a remark.
+      if (found == IdIndex::missing && !is_unit(heading.unit, meaning.dimension)) {
+        draft_->diagnostics.warn("no node", header, item, "names no node and is ignored");
+        continue;
+      }
+      any = true;
+      draft_->diagnostics.attempt(header, item, [&] {
+        const int node = found != IdIndex::missing ? found : draft_->node(heading.name);
+        const double height = draft_->problem.nodes[node].height;
+        Signal signal = column(source, i, {meaning.dimension, height}, unit, kind);
+        signal.scale *= meaning.sign;
+        draft_->set_boundary(node, meaning.kind, signal, header);
+      });
+    }
+    if (!any) refuse("no column of {} names a node", draft_->diagnostics.where(header));
+  });
+}
+
+void SignalReader::ignore_unused_columns() const {
+  for (const auto& [name, series] : series_) {
+    if (series) series->ignore_unused();
+  }
+}
+
+}  // namespace linepack::input

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <tuple>
+
+#include "input/draft.hpp"
+#include "input/files.hpp"
+#include "input/formats/series.hpp"
+#include "input/section.hpp"
+
+namespace linepack::input {
+
+/// What a key expects of its signal.
+struct Expected {
+  Dimension dimension = Dimension::none;
+  double height = 0;  ///< Where a gauge pressure is measured.
+  std::string variable = "t";
+  /// If there are any, the signal switches between states, whose values are these words' positions.
+  Names states{};
+};
+
+/// Reads the signals of a case file. Those that repeat a formula or a column share one curve.
+class SignalReader {
+ public:
+  SignalReader(const Files& files, Draft& draft) : files_(&files), draft_(&draft) {}
+
+  /// Nothing if the key is absent or has a fault.
+  std::optional<model::Signal> read(const Section& parent, std::string_view key,
+                                    const Expected& expected);
+  /// Gives a boundary to each node that has a column in the table at this key of boundary_keys.
+  void read_wide(const Section& parent, std::string_view key);
+  void ignore_unused_columns() const;
+
+ private:
+  double value(const Value& value, const Expected& expected, const Unit& unit);
+  model::Signal compound(const Section& table, const Expected& expected);
+  model::Signal expression(const Section& table, const Expected& expected, const Unit& unit);
+  model::Signal inline_table(const Section& table, const Expected& expected, const Unit& unit);
+  model::Signal column(Series& series, size_t column, const Expected& expected,
+                       const std::optional<Unit>& stated, model::Curve::Kind kind);
+  Series& series(const Value& name, const std::string& variable);
+
+  using ColumnUse = std::tuple<const Series*, size_t, model::Curve::Kind, Dimension, size_t, double,
+                               double, Unit::Kind>;
+
+  const Files* files_;
+  Draft* draft_;
+  std::map<std::string, model::Signal> formulas_;
+  std::map<std::string, std::unique_ptr<Series>> series_;
+  std::map<ColumnUse, model::Signal> columns_;
+};
+
+/// What a key of boundary_keys means.
+struct BoundaryMeaning {
+  model::BoundaryKind kind;
+  Dimension dimension;
+  double sign;
+};
+BoundaryMeaning meaning_of(std::string_view boundary_key);
+
+/// Multiplies a signal that has no offset by one that has none either. Throws Refusal.
+void multiply(model::Signal& signal, const model::Signal& by);
+
+}  // namespace linepack::input

@@ -1,0 +1,152 @@
+#include <algorithm>
+
+#include "input/draft.hpp"
+#include "input/load.hpp"
+#include "model/evaluator.hpp"
+#include "model/graph.hpp"
+
+namespace linepack::input {
+namespace {
+
+std::string counted(size_t count, std::string_view noun) {
+  std::string text = fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+  std::replace(text.begin(), text.end(), '_', ' ');
+  return text;
+}
+
+std::string span_of(double seconds) {
+  if (std::abs(seconds) >= 3600) return fmt::format("{:g} h", seconds / 3600);
+  return fmt::format("{:g} s", seconds);
+}
+
+std::string describe_size(const model::Case& problem) {
+  model::Groups groups(problem.nodes.size());
+  for (const model::Edge& edge : problem.edges) groups.join(edge.from, edge.to);
+  size_t parts = 0;
+  for (int node = 0; node < std::ssize(problem.nodes); ++node)
+    parts += groups.of(node) == node ? 1 : 0;
+  return fmt::format("{}, {}, {}, {}", counted(problem.nodes.size(), "node"),
+                     counted(problem.edges.size(), "edge"), counted(parts, "part"),
+                     counted(problem.edges.size() + parts - problem.nodes.size(), "loop"));
+}
+
+std::string describe_edges(const model::Case& problem, const model::SignalEvaluator& signals) {
+  // By type, and by the mode at the start.
+  std::array<std::array<size_t, 3>, model::edge_type_names.size()> counts{};
+  for (const model::Edge& edge : problem.edges) {
+    const double mode = edge.equipment < 0 ? 1
+                                           : signals(problem.equipment[edge.equipment].mode,
+                                                     problem.settings.start);
+    ++counts.at(static_cast<size_t>(edge.type)).at(std::lround(mode));
+  }
+  std::vector<std::string> kinds;
+  for (size_t type = 0; type < counts.size(); ++type) {
+    const auto [closed, bypassed, active] = counts.at(type);
+    if (closed + bypassed + active == 0) continue;
+    std::vector<std::string> states;
+    if (active > 0) states.push_back(fmt::format("{} active", active));
+    if (closed > 0) states.push_back(fmt::format("{} closed", closed));
+    if (bypassed > 0 && type > static_cast<size_t>(model::EdgeType::valve)) {
+      states.push_back(fmt::format("{} bypassed", bypassed));
+    }
+    kinds.push_back(counted(closed + bypassed + active, edge_types[type]) +
+                    (states.empty() ? "" : " (" + join(states, ", ") + ")"));
+  }
+  return join(kinds, ", ");
+}
+
+std::string describe_pipes(const model::Case& problem) {
+  double length = 0;
+  double volume = 0;
+  size_t cells = 0;
+  for (const model::Edge& edge : problem.edges) {
+    length += edge.length;
+    volume += edge.length * edge.area;
+    cells += edge.cells;
+  }
+  const auto [low, high] =
+      std::minmax_element(problem.nodes.begin(), problem.nodes.end(),
+                          [](auto& a, auto& b) { return a.height < b.height; });
+  return fmt::format("{:.7g} km, {:.6g} m3, {}; heights {:g} to {:g} m", length / 1e3, volume,
+                     counted(cells, "cell"), low->height, high->height);
+}
+
+std::string describe_gas(const physics::GasSpec& gas) {
+  std::vector<std::string> facts{gas.law};
+  const auto add = [&](std::string_view name, double value, std::string_view unit) {
+    if (given(value)) facts.push_back(fmt::format("{} {:g}{}", name, value, unit));
+  };
+  add("sound speed", gas.sound_speed, " m/s");
+  if (gas.law == "polytropic") {
+    add("kappa", gas.kappa, "");
+    add("exponent", gas.exponent, "");
+  } else if (gas.law == "table") {
+    facts.push_back(counted(gas.table_pressure.size(), "row"));
+  } else if (!given(gas.sound_speed)) {
+    add("temperature", gas.temperature, " K");
+    add("molar mass", 1e3 * gas.molar_mass, " g/mol");
+  }
+  add("normal density", gas.normal_density, " kg/m3");
+  return join(facts, ", ");
+}
+
+std::string describe_flows(const model::Case& problem, const model::SignalEvaluator& signals) {
+  double supply = 0;
+  double demand = 0;
+  size_t supplies = 0;
+  size_t demands = 0;
+  size_t held = 0;
+  for (const model::Node& node : problem.nodes) {
+    if (node.boundary_kind == model::BoundaryKind::closed) continue;
+    const double value = signals(node.boundary, problem.settings.start);
+    if (node.boundary_kind != model::BoundaryKind::outflow) {
+      ++held;
+    } else if (value != 0) {
+      ++(value < 0 ? supplies : demands);
+      (value < 0 ? supply : demand) += std::abs(value);
+    }
+  }
+  std::string text = fmt::format("supply {:g} kg/s at {}, demand {:g} kg/s at {}", supply,
+                                 counted(supplies, "node"), demand, counted(demands, "node"));
+  const double gap = std::abs(demand - supply) < 1e-12 * demand ? 0 : demand - supply;
+  if (held > 0)
+    return fmt::format("{}; {:g} kg/s from {} of given pressure", text, gap, counted(held, "node"));
+  return fmt::format("{}; {:g} kg/s from the linepack", text, gap);
+}
+
+std::string describe_time(const model::Case& problem) {
+  const model::Settings& settings = problem.settings;
+  constexpr std::array<std::string_view, 4> starts{"the steady state", "rest", "given profiles",
+                                                   "a result file"};
+  return fmt::format("{}{}, {} {}, from {}",
+                     problem.start_date.empty() ? span_of(settings.start) : problem.start_date,
+                     given(settings.end) ? " to " + span_of(settings.end) : " with no end",
+                     method_names.at(static_cast<size_t>(settings.method)),
+                     given(settings.tolerance) ? fmt::format("within {:g} Pa", settings.tolerance)
+                                               : "in steps of " + span_of(settings.step),
+                     starts.at(static_cast<size_t>(settings.initial)));
+}
+
+}  // namespace
+
+std::string describe(const Loaded& loaded) {
+  const model::Case& problem = loaded.problem;
+  const model::SignalEvaluator signals(problem.curves);
+  std::string text;
+  const auto line = [&](std::string_view label, const std::string& content) {
+    text += fmt::format("{:<9} {}\n", label, content);
+  };
+  line("network", describe_size(problem));
+  line("edges", describe_edges(problem, signals));
+  line("pipes", describe_pipes(problem));
+  line("gas", describe_gas(problem.gas));
+  line("model", fmt::format("epsilon {:g}, {} friction", problem.settings.epsilon,
+                            friction_names.at(static_cast<size_t>(problem.settings.friction))));
+  line("at start", describe_flows(problem, signals));
+  line("time", describe_time(problem));
+  for (const std::string& note : loaded.notes) line("note", note);
+  for (const std::string& ignored : loaded.ignored) line("ignored", ignored);
+  return text;
+}
+
+}  // namespace linepack::input

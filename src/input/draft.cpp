@@ -1,0 +1,311 @@
+#include "input/draft.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+#include "input/limits.hpp"
+
+namespace linepack::input {
+namespace {
+
+using model::EdgeType;
+
+void check_id(std::string_view id, std::string_view key) {
+  if (id.empty()) refuse("`{}` is missing", key);
+  if (id.size() > limits::id_bytes) {
+    refuse("`{}` is longer than the limit of {} bytes", key, limits::id_bytes);
+  }
+  if (std::any_of(id.begin(), id.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; })) {
+    refuse("`{}` holds a line break or another control character", key);
+  }
+}
+
+int known(const IdIndex& index, const std::vector<std::string>& ids, std::string_view id,
+          std::string_view noun) {
+  const int found = index.find(trim(id));
+  if (found != IdIndex::missing) return found;
+  refuse("there is no {} {}{}", noun, quote(id), advice(id, Names(ids.begin(), ids.end())));
+}
+
+/// Runs the action; the item's name is only put together if it refuses.
+template <class Action>
+bool checked(Diagnostics& diagnostics, Place place, std::string_view noun, std::string_view id,
+             std::string_view key, Action&& action) {
+  try {
+    std::forward<Action>(action)();
+    return true;
+  } catch (const Refusal& refusal) {
+    diagnostics.fault(place, id.empty() ? std::string(noun) : fmt::format("{} {}", noun, quote(id)),
+                      fmt::format("{}{}{}", key, key.empty() ? "" : " ", refusal.what()));
+    return false;
+  }
+}
+
+double plain(const Quantity& quantity) { return quantity.unit(quantity.number); }
+
+bool has_use(EdgeType type, Quantity EdgeRecord::*member) {
+  const bool of_resistor =
+      member == &EdgeRecord::drag_factor || member == &EdgeRecord::pressure_loss;
+  if (type == EdgeType::pipe) return !of_resistor;
+  return type == EdgeType::resistor &&
+         (of_resistor || member == &EdgeRecord::diameter || member == &EdgeRecord::area);
+}
+
+void set_cross_section(model::Edge& edge, const EdgeRecord& record) {
+  if (given(record.diameter) && given(record.area)) refuse("give a diameter or an area, not both");
+  edge.diameter = plain(record.diameter);
+  if (given(record.area)) edge.area = plain(record.area);
+  if (given(record.diameter)) edge.area = std::numbers::pi / 4 * edge.diameter * edge.diameter;
+  if (given(record.diameter) && !std::isnormal(edge.area)) refuse("the diameter is out of range");
+}
+
+void set_pipe(model::Edge& edge, const EdgeRecord& record) {
+  if (!given(record.length)) refuse("a pipe needs a length");
+  edge.length = plain(record.length);
+  set_cross_section(edge, record);
+  if (edge.area == 0) refuse("a pipe needs a diameter, or an area");
+  const std::array frictions{given(record.roughness), given(record.friction_factor),
+                             given(record.friction_gamma)};
+  if (std::count(frictions.begin(), frictions.end(), true) != 1) {
+    refuse("a pipe needs exactly one of roughness, friction_factor and friction_gamma");
+  }
+  if (!given(record.diameter) && !given(record.friction_gamma)) {
+    refuse("an area goes with friction_gamma; roughness and friction_factor need a diameter");
+  }
+  edge.roughness = plain(record.roughness);
+  if (edge.roughness >= edge.diameter) {
+    refuse("the roughness of {:g} m is not below the diameter of {:g} m; are the units right?",
+           edge.roughness, edge.diameter);
+  }
+  edge.friction_gamma = given(record.friction_factor)
+                            ? plain(record.friction_factor) / (2 * edge.diameter)
+                            : plain(record.friction_gamma);
+  if (std::isinf(edge.friction_gamma)) refuse("the friction_factor is out of range");
+  if (given(record.cells)) edge.cells = static_cast<int>(plain(record.cells));
+}
+
+void set_resistor(model::Edge& edge, model::Equipment& resistor, const EdgeRecord& record) {
+  set_cross_section(edge, record);
+  if (given(record.drag_factor) == given(record.pressure_loss) ||
+      (given(record.drag_factor) && edge.area == 0)) {
+    refuse("a resistor needs either drag_factor with diameter, or pressure_loss");
+  }
+  resistor.drag_factor = plain(record.drag_factor);
+  resistor.pressure_loss = plain(record.pressure_loss);
+  const bool resists = resistor.drag_factor > 0 || resistor.pressure_loss > 0;
+  resistor.mode.scale = static_cast<double>(resists ? model::Mode::active : model::Mode::bypass);
+}
+
+}  // namespace
+
+int Draft::node(std::string_view id) const {
+  return known(node_index_, problem.node_ids, id, "node");
+}
+
+int Draft::edge(std::string_view id) const {
+  return known(edge_index_, problem.edge_ids, id, "edge");
+}
+
+int Draft::named_node(std::string_view id, Place place) {
+  const int found = node_index_.find(id);
+  if (found != IdIndex::missing) return found;
+  problem.nodes.emplace_back();
+  node_origins.push_back({place});
+  return node_index_.add(id);
+}
+
+void Draft::fill_node(int index, const NodeRecord& record, Place place) {
+  model::Node& node = problem.nodes[index];
+  const auto take = [&](double& target, const Quantity& quantity) {
+    if (given(quantity)) target = conventions.si(quantity, node.height);
+  };
+  take(node.height, record.height);
+  take(node.x, record.x);
+  take(node.y, record.y);
+  take(node.volume, record.volume);
+  take(node.pressure_min, record.pressure_min);
+  take(node.pressure_max, record.pressure_max);
+  if (!given(record.inflow) && !given(record.outflow)) return;
+  // Tables often fill the column that does not apply with zeros.
+  const bool supplies = given(record.inflow) && record.inflow.number != 0;
+  if (supplies && given(record.outflow) && record.outflow.number != 0) {
+    refuse("give an inflow or an outflow, not both");
+  }
+  const Quantity& flow = supplies || !given(record.outflow) ? record.inflow : record.outflow;
+  set_boundary(index, model::BoundaryKind::outflow, {.scale = (supplies ? -1 : 1) * plain(flow)},
+               place, flow.unit.kind == Unit::Kind::normal_volume);
+}
+
+int Draft::add_node(const NodeRecord& record, Place place) {
+  int index = IdIndex::missing;
+  const auto check = [&](std::string_view key, auto action) {
+    return checked(diagnostics, place, "node", record.id, key, action);
+  };
+  const bool named = check("", [&] {
+    check_id(record.id, "id");
+    const int earlier = find_node(record.id);
+    if (earlier != IdIndex::missing && node_origins[earlier].place.file == place.file) {
+      refuse("duplicate id, first used at {}", diagnostics.where(node_origins[earlier].place));
+    }
+    index = named_node(record.id, place);
+    node_origins[index].place = place;
+  });
+  if (!named) return index;
+  for (const auto& field : node_fields) {
+    const Quantity& quantity = record.*field.member;
+    const Range range = quantity.unit.kind == Unit::Kind::gauge ? Range::any : field.range;
+    if (given(quantity)) check(field.name, [&] { require(plain(quantity), range); });
+  }
+  check("", [&] { fill_node(index, record, place); });
+  return index;
+}
+
+void Draft::inherit(EdgeRecord& record, int index) const {
+  const model::Edge& old = problem.edges[index];
+  if (record.type.value_or(old.type) != old.type) {
+    refuse("duplicate id of the {} at {}", name_of(old.type),
+           diagnostics.where(edge_places[index]));
+  }
+  record.type = old.type;
+  if (!given(record.length) && old.length > 0) record.length = {old.length};
+  if (!given(record.cells) && old.cells > 0) record.cells = {static_cast<double>(old.cells)};
+  if (!given(record.diameter) && !given(record.area) && old.area > 0) {
+    record.diameter = {old.diameter};
+    if (!given(old.diameter)) record.area = {old.area};
+  }
+  if (!given(record.roughness) && !given(record.friction_factor) && !given(record.friction_gamma)) {
+    record.roughness = {old.roughness};
+    record.friction_factor = {2 * old.diameter * old.friction_gamma};
+    if (!given(old.diameter)) record.friction_gamma = {old.friction_gamma};
+  }
+  if (!given(record.drag_factor) && !given(record.pressure_loss) && old.equipment >= 0) {
+    record.drag_factor = {problem.equipment[old.equipment].drag_factor};
+    record.pressure_loss = {problem.equipment[old.equipment].pressure_loss};
+  }
+}
+
+void Draft::fill_edge(int index, const EdgeRecord& record, Place place) {
+  model::Edge& edge = problem.edges[index];
+  const auto check = [&](std::string_view key, auto action) {
+    return checked(diagnostics, place, "edge", record.id, key, action);
+  };
+  bool sound = true;
+  for (const auto& field : edge_fields) {
+    const Quantity& quantity = record.*field.member;
+    if (!given(quantity)) continue;
+    if (has_use(edge.type, field.member)) {
+      sound = check(field.name, [&] { require(plain(quantity), field.range); }) && sound;
+    } else if (quantity.number != 0) {
+      diagnostics.ignore(place, fmt::format("{} of a {}", field.name, name_of(edge.type)));
+    }
+  }
+  if (!sound) return;
+  if (edge.type == EdgeType::pipe) check("", [&] { set_pipe(edge, record); });
+  if (edge.type == EdgeType::resistor && edge.equipment >= 0) {
+    check("", [&] { set_resistor(edge, problem.equipment[edge.equipment], record); });
+  }
+}
+
+int Draft::add_edge(EdgeRecord record, Place place, bool sound) {
+  int index = IdIndex::missing;
+  const bool joined = checked(diagnostics, place, "edge", record.id, "", [&] {
+    check_id(record.id, "id");
+    const int earlier = find_edge(record.id);
+    const bool amends = earlier != IdIndex::missing;
+    model::Edge edge{.type = record.type.value_or(EdgeType::pipe)};
+    if (amends) {
+      edge = problem.edges[earlier];
+      const bool elsewhere =
+          !record.from.empty() && !record.to.empty() &&
+          (find_node(record.from) != edge.from || find_node(record.to) != edge.to);
+      if (elsewhere || edge_places[earlier].file == place.file) {
+        refuse("duplicate id, first used at {}", diagnostics.where(edge_places[earlier]));
+      }
+      inherit(record, earlier);
+    }
+    const auto attach = [&](int& end, std::string_view id, std::string_view key) {
+      if (amends && id.empty()) return;
+      check_id(id, key);
+      end = named_node(id, place);
+    };
+    attach(edge.from, record.from, "from");
+    attach(edge.to, record.to, "to");
+    if (!amends && edge.type != EdgeType::pipe && edge.type != EdgeType::short_pipe &&
+        !bypassed.contains(edge.type)) {
+      edge.equipment = static_cast<int>(problem.equipment.size());
+      problem.equipment.emplace_back();
+      control_places.push_back(place);
+    }
+    index = amends ? earlier : edge_index_.add(record.id);
+    problem.edges.resize(problem.edge_ids.size());
+    edge_places.resize(problem.edge_ids.size());
+    problem.edges[index] = edge;
+    edge_places[index] = place;
+    if (edge.from == edge.to) {
+      refuse("runs from {} to itself; put a node in between", quote(problem.node_ids[edge.from]));
+    }
+  });
+  if (joined && sound) fill_edge(index, record, place);
+  return index;
+}
+
+void Draft::set_boundary(int node, model::BoundaryKind kind, const model::Signal& signal,
+                         Place place, bool by_volume) {
+  NodeOrigin& origin = node_origins[node];
+  const Place listed = origin.place;
+  // The flow in a node's own record gives way to [boundary], even within one file.
+  const bool own = origin.boundary.file == listed.file && origin.boundary.line == listed.line;
+  if (origin.boundary.file == place.file && !own) {
+    refuse("node {} already has a boundary at {}", quote(problem.node_ids[node]),
+           diagnostics.where(origin.boundary));
+  }
+  origin.boundary = place;
+  origin.by_volume = by_volume;
+  problem.nodes[node].boundary_kind = kind;
+  problem.nodes[node].boundary = signal;
+  undecided.erase(node);
+}
+
+model::Equipment* Draft::control(int edge, Place place) {
+  const model::Edge& controlled = problem.edges[edge];
+  if (controlled.equipment < 0) {
+    diagnostics.ignore(place, fmt::format("control of a bypassed {}", name_of(controlled.type)));
+    return nullptr;
+  }
+  control_places[controlled.equipment] = place;
+  return &problem.equipment[controlled.equipment];
+}
+
+model::Signal Draft::add_curve(model::Curve curve, Place place, bool spans) {
+  const auto& values = curve.values;
+  if (curve.kind != model::Curve::Kind::expression) {
+    if (values.empty()) refuse("the table has no values");
+    // As a constant, it gives the solver no knots to land on.
+    if (std::equal(values.begin() + 1, values.end(), values.begin())) return {.scale = values[0]};
+  }
+  problem.curves.push_back(std::move(curve));
+  curve_origins.push_back({place, spans});
+  return {.scale = 1, .curve = static_cast<int>(problem.curves.size()) - 1};
+}
+
+Unit Draft::resolve(const Unit& unit, double height, Place place) {
+  if (unit.kind == Unit::Kind::gauge && !first_gauge) first_gauge = place;
+  return conventions.resolve(unit, height);
+}
+
+void append(model::Curve& curve, double knot, double value) {
+  const auto& knots = curve.knots;
+  const size_t count = knots.size();
+  const std::string_view noun = curve.variable == "t" ? "times" : "positions";
+  if (count > 0 && knot < knots.back()) {
+    refuse("{} are out of order: {:g} follows {:g} (in SI units)", noun, knot, knots.back());
+  }
+  if (count > 1 && knot == knots[count - 2]) {
+    refuse("{:g} stands three times among the {}; twice makes a jump", knot, noun);
+  }
+  require(knot, Range::any);
+  curve.values.push_back(require(value, Range::any));
+  curve.knots.push_back(knot);
+}
+
+}  // namespace linepack::input

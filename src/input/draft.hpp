@@ -1,0 +1,95 @@
+#pragma once
+
+#include <cmath>
+#include <map>
+#include <optional>
+#include <set>
+#include <vector>
+
+#include "input/diagnostics.hpp"
+#include "input/id_index.hpp"
+#include "input/records.hpp"
+#include "model/case.hpp"
+
+namespace linepack::input {
+
+inline bool given(double value) { return !std::isnan(value); }
+inline bool given(const Quantity& quantity) { return given(quantity.number); }
+
+/// The gas that a network file gives for one supply.
+struct SourceGas {
+  int node = 0;
+  physics::GasSpec gas;
+  double calorific_value = unset;  ///< J per normal m³.
+  double supply = 0;               ///< Nominated, in normal m³/s.
+};
+
+/// A case while it is read, with the place that each part came from. Later files amend earlier
+/// ones; within one file, a second mention is a fault.
+class Draft {
+ public:
+  Draft() = default;
+  Draft(const Draft&) = delete;
+  Draft& operator=(const Draft&) = delete;
+
+  /// These record their own faults. The index is IdIndex::missing if there is no usable id.
+  int add_node(const NodeRecord& record, Place place);
+  /// A record that is not `sound` had a fault in reading, and only its ids are taken.
+  int add_edge(EdgeRecord record, Place place, bool sound = true);
+
+  [[nodiscard]] int find_node(std::string_view id) const { return node_index_.find(id); }
+  [[nodiscard]] int find_edge(std::string_view id) const { return edge_index_.find(id); }
+  /// These throw Refusal for an unknown id.
+  [[nodiscard]] int node(std::string_view id) const;
+  [[nodiscard]] int edge(std::string_view id) const;
+
+  /// Throws Refusal. A flow in normal m³/s is converted once the gas is known.
+  void set_boundary(int node, model::BoundaryKind kind, const model::Signal& signal, Place place,
+                    bool by_volume = false);
+  /// An edge's equipment, about to be set at `place`; null if network.bypass covers it.
+  model::Equipment* control(int edge, Place place);
+  /// A signal that is this table. If it `spans`, it is expected to last as long as the run.
+  model::Signal add_curve(model::Curve curve, Place place, bool spans);
+
+  /// A unit that the run depends on, as a plain one. Throws Refusal.
+  Unit resolve(const Unit& unit, double height, Place place);
+
+  struct NodeOrigin {
+    Place place;
+    Place boundary{-1, 0};
+    bool by_volume = false;
+  };
+  struct CurveOrigin {
+    Place place;
+    bool spans = false;
+  };
+
+  model::Case problem;
+  Diagnostics diagnostics;
+  Conventions conventions;
+  std::set<model::EdgeType> bypassed;
+  std::vector<SourceGas> sources;
+  /// Nodes for which a scenario gives only a range of flows, unless a boundary has come since.
+  std::map<int, Place> undecided;
+  std::optional<Place> first_gauge;
+
+  std::vector<NodeOrigin> node_origins;
+  std::vector<Place> edge_places;
+  std::vector<Place> control_places;
+  std::vector<Place> profile_places;
+  std::vector<CurveOrigin> curve_origins;
+
+ private:
+  int named_node(std::string_view id, Place place);
+  void fill_node(int index, const NodeRecord& record, Place place);
+  void inherit(EdgeRecord& record, int index) const;
+  void fill_edge(int index, const EdgeRecord& record, Place place);
+
+  IdIndex node_index_{problem.node_ids};
+  IdIndex edge_index_{problem.edge_ids};
+};
+
+/// Appends to a table whose knots rise. A knot may stand twice, for a jump. Throws Refusal.
+void append(model::Curve& curve, double knot, double value);
+
+}  // namespace linepack::input

@@ -1,0 +1,28 @@
+#include "input/files.hpp"
+
+#include <algorithm>
+
+#include "input/limits.hpp"
+#include "input/section.hpp"
+
+namespace linepack::input {
+
+std::filesystem::path Files::path(const Value& name) const {
+  std::string text(as_text(name));
+  if (text.empty()) refuse("must name a file");
+  // A case written on Windows parts folders with backslashes.
+  if (std::error_code error; !std::filesystem::exists(folder_ / text, error)) {
+    std::replace(text.begin(), text.end(), '\\', '/');
+  }
+  return folder_ / text;
+}
+
+Text Files::table(const std::filesystem::path& path) const {
+  return read_text(path, limits::table_bytes, options_.encoding, *diagnostics_);
+}
+
+Text Files::imported(const std::filesystem::path& path) const {
+  return read_text(path, limits::network_bytes, "", *diagnostics_);
+}
+
+}  // namespace linepack::input

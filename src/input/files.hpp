@@ -1,0 +1,27 @@
+#pragma once
+
+#include <filesystem>
+
+#include "input/sheet.hpp"
+#include "input/text/value.hpp"
+
+namespace linepack::input {
+
+/// Opens the files that a case names. All methods throw Refusal or Unreadable.
+class Files {
+ public:
+  Files(std::filesystem::path folder, CsvOptions options, Diagnostics& diagnostics)
+      : folder_(std::move(folder)), options_(std::move(options)), diagnostics_(&diagnostics) {}
+
+  [[nodiscard]] std::filesystem::path path(const Value& name) const;
+  [[nodiscard]] Text table(const std::filesystem::path& path) const;
+  [[nodiscard]] Text imported(const std::filesystem::path& path) const;
+  [[nodiscard]] const CsvOptions& options() const { return options_; }
+
+ private:
+  std::filesystem::path folder_;
+  CsvOptions options_;
+  Diagnostics* diagnostics_;
+};
+
+}  // namespace linepack::input

@@ -1,0 +1,48 @@
+#pragma once
+
+// The formats of other programs. Readers record the faults of single items, and throw Unreadable
+// when a file cannot be read to its end.
+
+#include "input/draft.hpp"
+#include "input/files.hpp"
+
+namespace linepack::input {
+
+void read_gaslib_network(const Text& text, Draft& draft);
+void read_gaslib_scenario(const Text& text, Draft& draft);
+
+void read_morgen_network(const Text& text, const CsvOptions& options, Draft& draft);
+void read_morgen_scenario(const Text& text, Draft& draft);
+
+/// What GasTranSim's params.json says about its other files.
+struct JsonParams {
+  double pressure = 1;  ///< SI units in one of the files'.
+  double flow = 1;
+  double length = 1;
+  double diameter = 1;
+  double heat_capacity_ratio = 1.4;
+};
+JsonParams read_json_params(const Text& text, Draft& draft);
+void read_json_network(const Text& text, const JsonParams& params, Draft& draft);
+void read_json_boundaries(const Text& text, const JsonParams& params, Draft& draft);
+void read_json_initial(const Text& text, const JsonParams& params, Draft& draft);
+
+/// Tells the formats apart by content, and calls their readers.
+class Importer {
+ public:
+  Importer(const Files& files, Draft& draft) : files_(&files), draft_(&draft) {}
+
+  void read_params(const std::filesystem::path& path);
+  void read_network(const std::filesystem::path& path);
+  void read_scenario(const std::filesystem::path& path);
+  void read_initial(const std::filesystem::path& path);
+
+ private:
+  const JsonParams& params(const std::filesystem::path& beside);
+
+  const Files* files_;
+  Draft* draft_;
+  std::optional<JsonParams> params_;
+};
+
+}  // namespace linepack::input

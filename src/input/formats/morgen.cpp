@@ -1,0 +1,280 @@
+// morgen's networks (.net, a CSV without a header) and scenarios (.ini).
+
+#include <algorithm>
+#include <set>
+
+#include "input/formats/imports.hpp"
+#include "input/text/number.hpp"
+
+namespace linepack::input {
+namespace {
+
+using model::EdgeType;
+
+struct MorgenRow {
+  Place place;
+  char letter = 'p';
+  long from = 0;
+  long to = 0;
+  std::array<double, 4> numbers{};  // Length, diameter, rise and roughness.
+};
+
+constexpr std::string_view morgen_letters = "psvc";  // In the order of EdgeType.
+
+bool starts_edge(const CsvRows& row) {
+  return row.width() >= 3 && row[0].size() == 1 && is_letter(row[0][0]) && plain_number(row[1]);
+}
+
+long node_number(std::string_view text) {
+  const double number = parse_number(text);
+  if (number < 1 || number > 1e15 || number != std::floor(number)) {
+    refuse("node {} must be a positive whole number", quote(text));
+  }
+  return static_cast<long>(number);
+}
+
+MorgenRow parse_row(const CsvRows& cells, NumberReader& number) {
+  const std::string letter = lower(cells[0]);
+  if (letter.size() != 1 || morgen_letters.find(letter) == std::string_view::npos) {
+    refuse("the type {} is none of P, S, V and C", quote(cells[0]));
+  }
+  const bool pipe = letter == "p";
+  if (cells.width() < (pipe ? 7U : 3U) || (pipe && cells.width() > 7 && plain_number(cells[7]))) {
+    refuse("a row of type {} has the {}, but this one has {}", cells[0],
+           pipe ? "7 cells type, from, to, length, diameter, height difference, roughness"
+                : "3 cells type, from, to",
+           cells.width());
+  }
+  MorgenRow row{cells.place(), letter[0], node_number(cells[1]), node_number(cells[2])};
+  for (size_t i = 0; pipe && i < row.numbers.size(); ++i) row.numbers.at(i) = number(cells[3 + i]);
+  return row;
+}
+
+/// The file gives each pipe's rise. Heights follow from 0 at the lowest id of each part.
+void set_heights(const std::vector<MorgenRow>& rows, Draft& draft) {
+  struct Step {
+    int to;
+    double rise;
+    Place place;
+  };
+  auto& nodes = draft.problem.nodes;
+  std::vector<std::vector<Step>> steps(nodes.size());
+  for (const MorgenRow& row : rows) {
+    const int from = draft.find_node(std::to_string(row.from));
+    const int to = draft.find_node(std::to_string(row.to));
+    steps[from].push_back({to, row.numbers[2], row.place});
+    steps[to].push_back({from, -row.numbers[2], row.place});
+  }
+  std::vector<bool> reached(nodes.size());
+  std::vector<int> queue;
+  for (size_t root = 0, next = 0; root < nodes.size(); ++root) {
+    if (reached[root]) continue;
+    reached[root] = true;
+    for (queue.push_back(static_cast<int>(root)); next < queue.size(); ++next) {
+      const int at = queue[next];
+      for (const auto& [to, rise, place] : steps[at]) {
+        if (!reached[to]) {
+          reached[to] = true;
+          nodes[to].height = nodes[at].height + rise;
+          queue.push_back(to);
+        }
+        const double gap = std::abs(nodes[at].height + rise - nodes[to].height);
+        if (gap <= 1e-6 || at > to) continue;
+        const std::string message = fmt::format(
+            "the height differences round a loop through this edge add up to {:g} m, not 0", gap);
+        if (gap <= 1) {  // Rounding, which this edge takes up.
+          draft.diagnostics.warn("loop", place, "", message);
+        } else {
+          draft.diagnostics.fault(place, "", message);
+        }
+      }
+    }
+  }
+}
+
+struct Setting {
+  std::string_view value;
+  Place place;
+};
+
+std::map<std::string, Setting> parse_ini(const Text& text, Diagnostics& diagnostics) {
+  const Names known{"T0", "Rs", "tH", "ut", "up", "uq", "cp"};
+  std::map<std::string, Setting> settings;
+  int number = 0;
+  for (std::string_view line : split(text.content, '\n')) {
+    const Place place = text.line(++number);
+    line = trim(line.substr(0, line.find('#')));
+    if (line.empty() || line[0] == ';' || line[0] == '[') continue;
+    const size_t equals = line.find_first_of("=:");
+    if (equals == std::string_view::npos) {
+      throw Unreadable(place, fmt::format("{} is no line of a GasLib, morgen or GasTranSim "
+                                          "scenario; a table of flows goes in scenario.outflow",
+                                          quote(line)));
+    }
+    const std::string_view key = trim(line.substr(0, equals));
+    std::string_view value = trim(line.substr(equals + 1));
+    if (value.size() > 1 && (value[0] == '"' || value[0] == '\'') && value.back() == value[0]) {
+      value = value.substr(1, value.size() - 2);
+    }
+    const auto match = std::find_if(known.begin(), known.end(),
+                                    [&](auto name) { return lower(name) == lower(key); });
+    if (match == known.end()) {
+      diagnostics.ignore(place, "key " + quote(key));
+    } else if (!settings.emplace(*match, Setting{value, place}).second) {
+      diagnostics.fault(place, key, "is given twice");
+    }
+  }
+  return settings;
+}
+
+std::vector<double> number_list(std::string_view text, char separator) {
+  std::vector<double> numbers;
+  if (text.ends_with(separator)) text.remove_suffix(1);
+  if (text.empty()) return numbers;
+  for (const auto part : split(text, separator)) numbers.push_back(parse_number(part));
+  return numbers;
+}
+
+/// Leaves that their edge leaves (supplies) or enters (demands), by rising number.
+std::vector<int> leaves(const model::Case& problem, int model::Edge::*end) {
+  std::vector<int> degree(problem.nodes.size());
+  for (const model::Edge& edge : problem.edges) {
+    ++degree[edge.from];
+    ++degree[edge.to];
+  }
+  std::map<long, int> ordered;
+  for (const model::Edge& edge : problem.edges) {
+    if (degree[edge.*end] == 1) ordered[node_number(problem.node_ids[edge.*end])] = edge.*end;
+  }
+  std::vector<int> nodes;
+  nodes.reserve(ordered.size());
+  for (const auto& [number, node] : ordered) nodes.push_back(node);
+  return nodes;
+}
+
+void read_schedule(const Setting& setting, const std::vector<double>& times,
+                   model::BoundaryKind kind, Draft& draft) {
+  const bool supply = kind == model::BoundaryKind::pressure;
+  const auto nodes = leaves(draft.problem, supply ? &model::Edge::from : &model::Edge::to);
+  const Names moments = split(setting.value, '|');
+  if (moments.size() != times.size() && !(nodes.empty() && setting.value.empty())) {
+    refuse("has values for {} times, but ut lists {}", moments.size(), times.size());
+  }
+  std::vector<model::Curve> curves(nodes.size());
+  for (size_t k = 0; k < moments.size(); ++k) {
+    const auto values = number_list(moments[k], ';');
+    if (values.size() != nodes.size()) {
+      refuse("has {} values at time {:g}, but the network has {} {} nodes", values.size(), times[k],
+             nodes.size(), supply ? "supply" : "demand");
+    }
+    for (size_t i = 0; i < nodes.size(); ++i) {
+      append(curves[i], times[k], values[i] * (supply ? pascals_per_bar : 1));
+    }
+  }
+  for (size_t i = 0; i < nodes.size(); ++i) {
+    curves[i].kind = model::Curve::Kind::step;
+    const auto signal = draft.add_curve(std::move(curves[i]), setting.place, false);
+    draft.set_boundary(nodes[i], kind, signal, setting.place);
+  }
+}
+
+void read_compressors(const Setting& setting, Draft& draft) {
+  // morgen takes either separator here, for one constant per compressor.
+  const bool bars = setting.value.find('|') != std::string_view::npos;
+  const auto pressures = number_list(setting.value, bars ? '|' : ';');
+  std::vector<int> compressors;
+  for (size_t i = 0; i < draft.problem.edges.size(); ++i) {
+    if (draft.problem.edges[i].type == EdgeType::compressor)
+      compressors.push_back(static_cast<int>(i));
+  }
+  if (pressures.size() != compressors.size()) {
+    refuse("has {} values, but the network has {} compressors", pressures.size(),
+           compressors.size());
+  }
+  for (size_t i = 0; i < compressors.size(); ++i) {
+    if (model::Equipment* const unit = draft.control(compressors[i], setting.place)) {
+      unit->mode.scale = static_cast<double>(model::Mode::active);
+      unit->holds = model::SetPoint::outlet_pressure;
+      unit->set_point.scale = pressures[i] * pascals_per_bar;
+      unit->bidirectional = true;
+    }
+  }
+}
+
+}  // namespace
+
+void read_morgen_network(const Text& text, const CsvOptions& options, Draft& draft) {
+  const auto first = find_row(text, starts_edge);
+  if (!first) {
+    throw Unreadable(text.line(1),
+                     "this is no GasLib, morgen or GasTranSim network; a table with "
+                     "a header goes in network.edges");
+  }
+  CsvRows cells(text, first->delimiter());
+  NumberReader number(cells, options);
+  for (size_t column = 3; column < 7; ++column) number.consult(column);
+  const size_t faults = draft.diagnostics.fault_count();
+  std::vector<MorgenRow> rows;
+  std::set<long> numbers;
+  while (cells.next()) {
+    if (cells.place().line < first->place().line && cells[0].size() != 1) {
+      draft.diagnostics.ignore(text.place, "line above the first edge");
+      continue;
+    }
+    draft.diagnostics.attempt(cells.place(), "", [&] {
+      const MorgenRow& row = rows.emplace_back(parse_row(cells, number));
+      numbers.insert({row.from, row.to});
+    });
+  }
+  for (const long node : numbers) draft.add_node({.id = std::to_string(node)}, text.place);
+  for (size_t i = 0; i < rows.size(); ++i) {
+    const auto& [place, letter, from, to, values] = rows[i];
+    const std::array ids{fmt::format("{}{}", letter, i + 1), std::to_string(from),
+                         std::to_string(to)};
+    EdgeRecord record{ids[0], ids[1], ids[2], static_cast<EdgeType>(morgen_letters.find(letter))};
+    if (record.type == EdgeType::pipe) {
+      record.length = {values[0]};
+      record.diameter = {values[1]};
+      record.roughness = {values[3]};
+    }
+    draft.add_edge(record, place);
+  }
+  set_heights(rows, draft);
+  // A scenario lists values by position, so a row that is lost would shift them all.
+  if (draft.diagnostics.fault_count() > faults) draft.diagnostics.throw_if_faulty();
+}
+
+void read_morgen_scenario(const Text& text, Draft& draft) {
+  auto settings = parse_ini(text, draft.diagnostics);
+  const auto with = [&](const std::string& key, auto read) {
+    const bool present = settings.contains(key);
+    const Setting setting = present ? settings[key] : Setting{"", text.place};
+    return draft.diagnostics.attempt(setting.place, key, [&] {
+      if (!present && key != "cp") refuse("is missing");
+      read(setting);
+    });
+  };
+  const auto positive = [](const Setting& setting, double offset = 0) {
+    return require(parse_number(setting.value) + offset, Range::positive);
+  };
+  model::Case& problem = draft.problem;
+  with("T0", [&](const Setting& t0) { problem.gas.temperature = positive(t0, zero_celsius); });
+  with("Rs", [&](const Setting& rs) {
+    problem.gas.molar_mass = physics::universal_gas_constant / positive(rs);
+  });
+  with("tH", [&](const Setting& th) { problem.settings.end = positive(th); });
+  with("cp", [&](const Setting& cp) { read_compressors(cp, draft); });
+  model::Curve clock;
+  const bool timed = with("ut", [&](const Setting& ut) {
+    for (const double time : number_list(ut.value, '|')) append(clock, time, 0);
+    if (clock.knots.empty()) refuse("needs at least one time");
+  });
+  if (!timed) return;
+  using model::BoundaryKind;
+  with("up",
+       [&](const Setting& up) { read_schedule(up, clock.knots, BoundaryKind::pressure, draft); });
+  with("uq",
+       [&](const Setting& uq) { read_schedule(uq, clock.knots, BoundaryKind::outflow, draft); });
+}
+
+}  // namespace linepack::input

@@ -1,0 +1,115 @@
+#include "input/formats/tables.hpp"
+
+namespace linepack::input {
+namespace {
+
+/// The columns of a sheet that fill the fields of a record.
+template <class Record>
+class FieldColumns {
+ public:
+  template <class Fields>
+  FieldColumns(Sheet& sheet, const Fields& fields) : sheet_(&sheet) {
+    for (const auto& field : fields) {
+      if (const auto column = sheet.find(field.name)) {
+        columns_.push_back({field, *column, sheet.numeric(*column, field.dimension)});
+      }
+    }
+  }
+
+  /// Returns whether all cells could be read.
+  bool read(Record& record, std::string_view noun, Diagnostics& diagnostics) const {
+    bool sound = true;
+    for (const auto& [field, column, unit] : columns_) {
+      if (const auto cell = (*sheet_)[column]; cell.empty() || cell == "-") continue;
+      try {
+        record.*field.member = sheet_->quantity(column, field.dimension, unit);
+      } catch (const Refusal& refusal) {
+        diagnostics.fault(sheet_->place(), fmt::format("{} {}", noun, quote(record.id)),
+                          fmt::format("{} {}", field.name, refusal.what()));
+        sound = false;
+      }
+    }
+    return sound;
+  }
+
+ private:
+  struct Column {
+    Field<Record> field;
+    size_t index;
+    Unit unit;
+  };
+
+  Sheet* sheet_;
+  std::vector<Column> columns_;
+};
+
+size_t required_column(const Sheet& sheet, std::string_view name) {
+  if (const auto column = sheet.find(name)) return *column;
+  throw Unreadable(sheet.header(), fmt::format("there is no column {}", quote(name)));
+}
+
+}  // namespace
+
+void read_node_table(const Text& text, const CsvOptions& options, Draft& draft) {
+  Sheet sheet(text, {"id"}, options, draft.diagnostics);
+  sheet.ignore_others(node_keys);
+  const size_t id = required_column(sheet, "id");
+  const FieldColumns<NodeRecord> fields(sheet, node_fields);
+  while (sheet.next()) {
+    NodeRecord record{.id = id_from_cell(sheet[id])};
+    fields.read(record, "node", draft.diagnostics);
+    draft.add_node(record, sheet.place());
+  }
+}
+
+void read_edge_table(const Text& text, const CsvOptions& options, Draft& draft) {
+  Sheet sheet(text, {"from", "to"}, options, draft.diagnostics);
+  sheet.ignore_others(edge_keys);
+  const size_t id = required_column(sheet, "id");
+  const size_t from = required_column(sheet, "from");
+  const size_t to = required_column(sheet, "to");
+  const auto type = sheet.find("type");
+  const FieldColumns<EdgeRecord> fields(sheet, edge_fields);
+  while (sheet.next()) {
+    EdgeRecord record{id_from_cell(sheet[id]), id_from_cell(sheet[from]), id_from_cell(sheet[to])};
+    bool sound = fields.read(record, "edge", draft.diagnostics);
+    try {
+      if (type && !sheet[*type].empty()) {
+        record.type = static_cast<model::EdgeType>(choose(sheet[*type], edge_types));
+      }
+    } catch (const Refusal& refusal) {
+      draft.diagnostics.fault(sheet.place(), "edge " + quote(record.id),
+                              fmt::format("type {}", refusal.what()));
+      sound = false;
+    }
+    draft.add_edge(record, sheet.place(), sound);
+  }
+}
+
+void read_gas_table(const Text& text, const CsvOptions& options, Draft& draft) {
+  const Names names{"pressure", "density"};
+  Sheet sheet(text, names, options, draft.diagnostics);
+  sheet.ignore_others(names);
+  const size_t pressure = required_column(sheet, "pressure");
+  const size_t density = required_column(sheet, "density");
+  const Unit pressure_unit = sheet.numeric(pressure, Dimension::pressure);
+  const Unit density_unit = sheet.numeric(density, Dimension::density);
+  const auto take = [&](std::vector<double>& column, const Quantity& quantity) {
+    const double value = require(draft.conventions.si(quantity), Range::not_negative);
+    if (!column.empty() && value <= column.back()) {
+      refuse("must rise from row to row, but {:g} follows {:g}", value, column.back());
+    }
+    column.push_back(value);
+  };
+  physics::GasSpec& gas = draft.problem.gas;
+  while (sheet.next()) {
+    draft.diagnostics.attempt(sheet.place(), "pressure", [&] {
+      take(gas.table_pressure, sheet.quantity(pressure, Dimension::pressure, pressure_unit));
+    });
+    draft.diagnostics.attempt(sheet.place(), "density", [&] {
+      take(gas.table_density, sheet.quantity(density, Dimension::density, density_unit));
+    });
+  }
+}
+
+}  // namespace linepack::input

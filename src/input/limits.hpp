@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstddef>
+
+// docs/formats.md states these.
+namespace linepack::input::limits {
+
+inline constexpr size_t table_bytes = size_t{2} << 30U;
+inline constexpr size_t network_bytes = size_t{1} << 30U;
+inline constexpr size_t case_bytes = size_t{256} << 20U;
+inline constexpr int nesting = 64;
+inline constexpr size_t id_bytes = 1000;
+inline constexpr double cells = 2e9;
+inline constexpr double steps = 1e9;
+inline constexpr size_t faults = 50;
+
+inline constexpr double bytes_per_cell = 200;
+inline constexpr double bytes_per_edge = 2000;
+
+}  // namespace linepack::input::limits

@@ -1,0 +1,64 @@
+#include "input/load.hpp"
+
+#include "input/case/overrides.hpp"
+#include "input/case/sections.hpp"
+#include "input/limits.hpp"
+#include "input/validate.hpp"
+#include "linepack/error.hpp"
+
+namespace linepack::input {
+namespace {
+
+Text read_case_text(const Source& source, Diagnostics& diagnostics) {
+  try {
+    if (!source.text) return read_text(source.path, limits::case_bytes, "", diagnostics);
+    if (source.text->size() > limits::case_bytes) {
+      refuse("the case is larger than the limit of {} MiB", limits::case_bytes >> 20U);
+    }
+    const std::string name = source.path.empty() ? "case" : source.path.string();
+    return decode(*source.text, diagnostics.add_file(name), "", diagnostics);
+  } catch (const Refusal& refusal) {
+    throw Error(Fault::bad_input, refusal.what());
+  }
+}
+
+void read_case(const Section& root, const Source& source, Draft& draft) {
+  bool whole = root.only({"network", "edge", "node", "scenario", "boundary", "control", "model",
+                          "gas", "mesh", "time", "initial", "output", "csv"});
+  const Files files(source.path.parent_path(), read_csv_options(root), draft.diagnostics);
+  read_model(root, draft);
+  // Without the whole network, most further faults would be echoes of the first.
+  if (whole || root.has("network") || root.has("edge")) whole = read_network(root, files, draft);
+  read_gas(root, files, whole, draft);
+  read_time(root, source.needs_end && whole, draft);
+  read_output(root, draft);
+  read_mesh(root, source.memory > 0 ? source.memory : machine_memory(), draft);
+  if (!whole) return;
+  SignalReader signals(files, draft);
+  read_boundaries(root, signals, draft);
+  read_controls(root, signals, draft);
+  read_initial(root, files, signals, draft);
+  signals.ignore_unused_columns();
+  validate(root, draft);
+}
+
+}  // namespace
+
+Loaded load(const Source& source) {
+  Draft draft;
+  Diagnostics& diagnostics = draft.diagnostics;
+  Text text;
+  diagnostics.attempt({}, "", [&] {
+    text = read_case_text(source, diagnostics);
+    Value root = parse_toml(text);
+    for (const std::string& assignment : source.overrides) {
+      apply_override(root, assignment, diagnostics);
+    }
+    read_case(Section(&root, "", text.place, diagnostics), source, draft);
+  });
+  diagnostics.throw_if_faulty();
+  return {std::move(draft.problem), std::move(text.content), diagnostics.warnings(),
+          diagnostics.notes(), diagnostics.ignored()};
+}
+
+}  // namespace linepack::input

@@ -1,0 +1,429 @@
+// Writes a case as case.toml and CSV tables, in SI and with every digit.
+
+#include <algorithm>
+#include <fstream>
+
+#include "input/draft.hpp"
+#include "input/load.hpp"
+#include "input/text/csv.hpp"
+#include "linepack/error.hpp"
+
+namespace linepack::input {
+namespace {
+
+namespace fs = std::filesystem;
+using model::Curve;
+using model::EdgeType;
+using model::Signal;
+
+/// The shortest text that reads back as the same number, in TOML too; nothing if it is unset.
+std::string digits(double value) {
+  return given(value) ? fmt::format("{}", value + 0.0) : "";  // Adding 0 turns -0 into 0.
+}
+
+std::string toml_string(std::string_view text) {
+  std::string quoted = "\"";
+  for (const unsigned char c : text) {
+    if (c == '"' || c == '\\') quoted += '\\';
+    quoted +=
+        c < ' ' || c == 0x7F ? fmt::format("\\u{:04X}", c) : std::string(1, static_cast<char>(c));
+  }
+  return quoted + '"';
+}
+
+std::string toml_key(std::string_view id) {
+  const auto bare = [](char c) { return is_letter(c) || is_digit(c) || c == '_' || c == '-'; };
+  return std::all_of(id.begin(), id.end(), bare) ? std::string(id) : toml_string(id);
+}
+
+/// A table whose columns that are empty throughout are left out.
+template <class Row>
+std::string csv_table(const Names& headings, size_t rows, Row row) {
+  std::vector<bool> used(headings.size());
+  used[0] = true;
+  for (size_t i = 0; i < rows; ++i) {
+    const auto cells = row(i);
+    for (size_t k = 0; k < used.size(); ++k) used[k] = used[k] || !cells.at(k).empty();
+  }
+  std::string text;
+  const auto line = [&](const auto& cells) {
+    for (size_t k = 0; k < used.size(); ++k) {
+      if (used[k]) text.append(k == 0 ? "" : ",").append(cells.at(k));
+    }
+    text += '\n';
+  };
+  line(headings);
+  for (size_t i = 0; i < rows; ++i) line(row(i));
+  // Without the mark, spreadsheets take UTF-8 for their own code page.
+  const bool ascii =
+      std::all_of(text.begin(), text.end(), [](unsigned char c) { return c < 0x80; });
+  return ascii ? text : "\uFEFF" + text;
+}
+
+/// The line of [mesh] that gives every pipe its cells, if there is one.
+std::string mesh_rule(const std::vector<model::Edge>& edges) {
+  double low = 0;
+  double high = std::numeric_limits<double>::max();
+  std::set<int> counts;
+  for (const model::Edge& edge : edges) {
+    if (edge.type != EdgeType::pipe) continue;
+    low = std::max(low, edge.length / edge.cells);
+    if (edge.cells > 1) high = std::min(high, edge.length / (edge.cells - 1));
+    if (counts.size() < 2) counts.insert(edge.cells);
+  }
+  // The roundest size that fits.
+  for (int places = 0; places < 15 && low > 0; ++places) {
+    const double grain = std::pow(10.0, std::floor(std::log10(low)) - places);
+    const std::string text = fmt::format("{:.15g}", std::ceil(low / grain * (1 - 1e-13)) * grain);
+    const double size = parse_quantity(text, Dimension::none).number;
+    const auto fits = [&](const model::Edge& edge) {
+      return edge.type != EdgeType::pipe || cell_count(edge.length, size) == edge.cells;
+    };
+    if (size < high && std::all_of(edges.begin(), edges.end(), fits)) return "cell_size = " + text;
+  }
+  return counts.size() == 1 ? fmt::format("cells_per_pipe = {}", *counts.begin()) : "";
+}
+
+class NativeCase {
+ public:
+  explicit NativeCase(const model::Case& problem) : problem_(&problem) {
+    const std::string mesh = mesh_rule(problem.edges);
+    choose_flow_factor();
+    write_network(mesh.empty());
+    write_physics();
+    section("mesh");
+    if (!mesh.empty()) line(mesh);
+    write_time();
+    write_boundaries();
+    write_controls();
+    write_start();
+    write_series();
+    files["case.toml"] = std::move(toml_);
+  }
+
+  std::map<std::string, std::string> files;
+
+ private:
+  /// Tables that have the same knots share a file.
+  struct SeriesFile {
+    std::string name;
+    std::vector<std::string> headings;
+    std::vector<std::vector<double>> columns;
+  };
+
+  void section(std::string_view name) {
+    pending_ = fmt::format("{}[{}]\n", toml_.empty() ? "" : "\n", name);
+  }
+  void line(std::string_view text) {
+    toml_.append(std::exchange(pending_, "")).append(text) += '\n';
+  }
+  void set(std::string_view key, std::string_view value) {
+    if (!value.empty()) line(fmt::format("{} = {}", key, value));
+  }
+  void set(std::string_view key, double value, double usual = unset) {
+    if (value != usual) set(key, digits(value));
+  }
+
+  /// The one curve that a flow follows; none if it is constant, or twice if it follows two.
+  static constexpr int twice = -2;
+  static int shape(const Signal& signal) {
+    if (signal.offset != 0 || (signal.curve != Signal::none && signal.factor != Signal::none))
+      return twice;
+    return std::max(signal.curve, signal.factor);
+  }
+  [[nodiscard]] bool in_node_table(const model::Node& node) const {
+    return node.boundary_kind == model::BoundaryKind::outflow &&
+           shape(node.boundary) == flow_factor_;
+  }
+
+  void choose_flow_factor();
+  std::string curve_keys(int index, double scale, double offset, const std::string& name,
+                         std::string_view unit);
+  std::string signal(const Signal& signal, const std::string& name, std::string_view unit);
+  [[nodiscard]] std::string states(const Signal& signal, bool as_words) const;
+  void write_network(bool with_cells);
+  void write_physics();
+  void write_time();
+  void write_boundaries();
+  void write_controls();
+  void write_start();
+  void write_series();
+
+  const model::Case* problem_;
+  std::string toml_;
+  std::string pending_;
+  int flow_factor_ = Signal::none;
+  std::map<std::pair<std::string, std::vector<double>>, SeriesFile> series_;
+  std::map<std::tuple<int, double, double, std::string_view>, std::string> written_;
+  std::set<std::string> column_names_;
+};
+
+/// Flows that follow the commonest curve go in the table of nodes, the others in [boundary].
+void NativeCase::choose_flow_factor() {
+  std::map<int, size_t> counts;
+  size_t most = 1;
+  for (const model::Node& node : problem_->nodes) {
+    const int curve = shape(node.boundary);
+    if (node.boundary_kind != model::BoundaryKind::outflow || curve == twice) continue;
+    if (++counts[curve] <= most) continue;
+    most = counts[curve];
+    flow_factor_ = curve;
+  }
+}
+
+std::string NativeCase::curve_keys(int index, double scale, double offset, const std::string& name,
+                                   std::string_view unit) {
+  const Curve& curve = problem_->curves[index];
+  if (curve.kind == Curve::Kind::expression) {
+    std::string formula = curve.formula;
+    if (scale != 1 || offset != 0) formula = fmt::format("{} + {}*({})", offset, scale, formula);
+    return "expr = " + toml_string(formula);
+  }
+  std::string& keys = written_[{index, scale, offset, unit}];
+  if (!keys.empty()) return keys;
+  SeriesFile& file = series_[{curve.variable, curve.knots}];
+  if (file.name.empty()) {
+    file.name = series_.size() == 1 ? "signals.csv" : fmt::format("signals-{}.csv", series_.size());
+  }
+  std::string column = name;
+  while (!column_names_.insert(column).second) column += '_';
+  file.headings.push_back(id_to_cell(fmt::format("{} [{}]", column, unit)));
+  auto& values = file.columns.emplace_back(curve.values);
+  for (double& value : values) value = offset + scale * value;
+  return keys = fmt::format("csv = \"{}\", column = {}{}", file.name, toml_string(column),
+                            curve.kind == Curve::Kind::step ? ", interpolation = \"step\"" : "");
+}
+
+std::string NativeCase::signal(const Signal& signal, const std::string& name,
+                               std::string_view unit) {
+  const int first = signal.curve != Signal::none ? signal.curve : signal.factor;
+  if (first == Signal::none) return digits(signal.offset + signal.scale);
+  if (unit != "kg/s")
+    return "{ " + curve_keys(first, signal.scale, signal.offset, name, unit) + " }";
+  // A flow keeps its scale apart, so that nodes go on sharing their curves.
+  std::string keys = curve_keys(first, 1, 0, name, unit);
+  if (shape(signal) == twice && signal.factor != Signal::none) {
+    keys += ", scale = { " + curve_keys(signal.factor, signal.scale, 0, "factor", "-") + " }";
+  } else if (signal.scale != 1) {
+    keys += ", scale = " + digits(signal.scale);
+  }
+  return "{ " + keys + " }";
+}
+
+std::string NativeCase::states(const Signal& signal, bool as_words) const {
+  const auto state = [&](double factor) {
+    const double value = signal.offset + signal.scale * factor;
+    return as_words ? toml_string(mode_names.at(std::lround(value))) : digits(value);
+  };
+  if (signal.curve == Signal::none) return state(1);
+  const Curve& curve = problem_->curves[signal.curve];
+  std::vector<std::string> times(curve.knots.size());
+  std::vector<std::string> values(curve.knots.size());
+  std::transform(curve.knots.begin(), curve.knots.end(), times.begin(), digits);
+  std::transform(curve.values.begin(), curve.values.end(), values.begin(), state);
+  return fmt::format("{{ time = [{}], value = [{}] }}", join(times, ", "), join(values, ", "));
+}
+
+void NativeCase::write_network(bool with_cells) {
+  const model::Case& problem = *problem_;
+  const auto unless_zero = [](double value) { return value == 0 ? "" : digits(value); };
+  files["nodes.csv"] =
+      csv_table({"id", "height [m]", "x [m]", "y [m]", "volume [m3]", "pressure_min [Pa]",
+                 "pressure_max [Pa]", "outflow [kg/s]"},
+                problem.nodes.size(), [&](size_t i) {
+                  const model::Node& node = problem.nodes[i];
+                  return std::array{id_to_cell(problem.node_ids[i]),
+                                    digits(node.height),
+                                    digits(node.x),
+                                    digits(node.y),
+                                    unless_zero(node.volume),
+                                    digits(node.pressure_min),
+                                    digits(node.pressure_max),
+                                    digits(in_node_table(node) ? node.boundary.scale : unset)};
+                });
+  std::map<EdgeType, bool> equipped;
+  for (const model::Edge& edge : problem.edges) equipped[edge.type] |= edge.equipment >= 0;
+  files["edges.csv"] = csv_table(
+      {"id", "type", "from", "to", "length [m]", "diameter [m]", "area [m2]", "roughness [m]",
+       "friction_factor", "friction_gamma", "cells", "drag_factor", "pressure_loss [Pa]"},
+      problem.edges.size(), [&](size_t i) {
+        const model::Edge& edge = problem.edges[i];
+        model::Equipment unit;
+        if (edge.equipment >= 0) unit = problem.equipment[edge.equipment];
+        if (edge.type == EdgeType::resistor && edge.equipment < 0) unit.pressure_loss = 0;
+        const bool round = given(edge.diameter);
+        // The factor is the more familiar, but must give the very same γ back.
+        const double factor = 2 * edge.diameter * edge.friction_gamma;
+        const bool by_factor = factor / (2 * edge.diameter) == edge.friction_gamma;
+        return std::array{id_to_cell(problem.edge_ids[i]),
+                          std::string(name_of(edge.type)),
+                          id_to_cell(problem.node_ids[edge.from]),
+                          id_to_cell(problem.node_ids[edge.to]),
+                          unless_zero(edge.length),
+                          digits(edge.diameter),
+                          unless_zero(round ? 0 : edge.area),
+                          digits(given(edge.friction_gamma) ? unset : edge.roughness),
+                          digits(by_factor ? factor : unset),
+                          digits(by_factor ? unset : edge.friction_gamma),
+                          unless_zero(with_cells ? edge.cells : 0),
+                          digits(unit.drag_factor),
+                          digits(unit.pressure_loss)};
+      });
+  section("network");
+  set("nodes", "\"nodes.csv\"");
+  set("edges", "\"edges.csv\"");
+  std::vector<std::string> bypassed;
+  for (const auto& [type, any] : equipped) {
+    if (!any && type > EdgeType::short_pipe) bypassed.push_back(toml_string(name_of(type)));
+  }
+  if (!bypassed.empty()) set("bypass", "[" + join(bypassed, ", ") + "]");
+  section("scenario");
+  if (flow_factor_ != Signal::none)
+    set("flow_factor", signal({1, 0, flow_factor_}, "flow_factor", "-"));
+}
+
+void NativeCase::write_physics() {
+  const model::Settings& settings = problem_->settings;
+  section("model");
+  set("epsilon", settings.epsilon);
+  set("friction", toml_string(friction_names.at(static_cast<size_t>(settings.friction))));
+  const physics::GasSpec& gas = problem_->gas;
+  section("gas");
+  set("law", toml_string(gas.law));
+  for (const GasField& field : gas_fields) {
+    set(field.name, gas.*field.member, physics::GasSpec().*field.member);
+  }
+  if (gas.table_pressure.empty()) return;
+  set("file", "\"gas.csv\"");
+  files["gas.csv"] =
+      csv_table({"pressure [Pa]", "density [kg/m3]"}, gas.table_pressure.size(), [&](size_t i) {
+        return std::array{digits(gas.table_pressure[i]), digits(gas.table_density[i])};
+      });
+}
+
+void NativeCase::write_time() {
+  const model::Settings& settings = problem_->settings;
+  section("time");
+  set("start", problem_->start_date);
+  if (problem_->start_date.empty()) set("start", settings.start, 0);
+  set("end", settings.end);
+  set("step", settings.step);
+  set("method", toml_string(method_names.at(static_cast<size_t>(settings.method))));
+  set("tolerance", settings.tolerance);
+  set("max_step", settings.max_step);
+  section("output");
+  set("every", settings.record_every);
+  const std::array<std::string, 4> fields{"", digits(settings.fields_every), "\"step\"",
+                                          "\"never\""};
+  set("fields_every", fields.at(static_cast<size_t>(settings.fields)));
+  set("checkpoint_every", settings.checkpoint_every, model::Settings().checkpoint_every);
+}
+
+void NativeCase::write_boundaries() {
+  constexpr std::array<std::string_view, 4> units{"", "Pa", "J/kg", "kg/s"};
+  section("boundary");
+  for (size_t i = 0; i < problem_->nodes.size(); ++i) {
+    const model::Node& node = problem_->nodes[i];
+    if (node.boundary_kind == model::BoundaryKind::closed || in_node_table(node)) continue;
+    const std::string& id = problem_->node_ids[i];
+    set(fmt::format("{}.{}", toml_key(id), name_of(node.boundary_kind)),
+        signal(node.boundary, "node " + id, units.at(static_cast<size_t>(node.boundary_kind))));
+  }
+}
+
+void NativeCase::write_controls() {
+  constexpr std::array<std::string_view, 5> units{"", "-", "Pa", "Pa", "kg/s"};
+  section("control");
+  for (size_t i = 0; i < problem_->edges.size(); ++i) {
+    const model::Edge& edge = problem_->edges[i];
+    if (edge.equipment < 0 || edge.type == EdgeType::resistor) continue;
+    const model::Equipment& unit = problem_->equipment[edge.equipment];
+    const std::string& id = problem_->edge_ids[i];
+    const auto key = [&](std::string_view name) {
+      return fmt::format("{}.{}", toml_key(id), name);
+    };
+    const bool holds = unit.holds != model::SetPoint::none;
+    if (holds) {
+      set(key(name_of(unit.holds)),
+          signal(unit.set_point, "edge " + id, units.at(static_cast<size_t>(unit.holds))));
+    }
+    const auto usual = static_cast<double>(holds ? model::Mode::active : model::Mode::bypass);
+    if (unit.mode.curve != Signal::none || unit.mode.offset + unit.mode.scale != usual) {
+      const bool valve = edge.type == EdgeType::valve;
+      set(key(valve ? "open" : "mode"), states(unit.mode, !valve));
+    }
+    if (unit.bidirectional) set(key("bidirectional"), "true");
+    for (const CompressorField& field : compressor_fields) {
+      if (edge.type != EdgeType::compressor) break;
+      set(key(field.name), unit.*field.member, model::Equipment().*field.member);
+    }
+  }
+}
+
+void NativeCase::write_start() {
+  const model::Case& problem = *problem_;
+  section("initial");
+  set("rest_pressure", problem.settings.rest_pressure);
+  if (!problem.initial_file.empty()) set("file", toml_string(problem.initial_file));
+  for (size_t i = 0; i < problem.nodes.size(); ++i) {
+    const double pressure = problem.nodes[i].start_pressure;
+    if (given(pressure)) set("pressure_at." + toml_key(problem.node_ids[i]), pressure);
+  }
+  for (const auto& [edge, gives_pressure, level, mass_flow] : problem.profiles) {
+    const std::string& id = problem.edge_ids[edge];
+    set(fmt::format("pipe.{}.{}", toml_key(id), gives_pressure ? "pressure" : "density"),
+        signal(level, "level in " + id, gives_pressure ? "Pa" : "kg/m3"));
+    set(fmt::format("pipe.{}.mass_flow", toml_key(id)), signal(mass_flow, "flow in " + id, "kg/s"));
+  }
+}
+
+void NativeCase::write_series() {
+  for (const auto& entry : series_) {
+    const std::vector<double>& knots = entry.first.second;
+    const SeriesFile& file = entry.second;
+    Names headings{entry.first.first == "t" ? "time [s]" : "x [m]"};
+    headings.insert(headings.end(), file.headings.begin(), file.headings.end());
+    files[file.name] = csv_table(headings, knots.size(), [&](size_t row) {
+      std::vector<std::string> cells{digits(knots[row])};
+      for (const auto& column : file.columns) cells.push_back(digits(column[row]));
+      return cells;
+    });
+  }
+}
+
+}  // namespace
+
+void write_native(const model::Case& problem, const fs::path& folder, bool force) {
+  const NativeCase native(problem);
+  std::error_code error;
+  for (const auto& [name, content] : native.files) {
+    if (force || !fs::exists(folder / name, error)) continue;
+    throw Error(Fault::bad_input,
+                fmt::format("{} exists; replace it with --force", (folder / name).string()));
+  }
+  // Nothing is replaced until everything is written.
+  const auto draft_of = [&](const std::string& name) { return folder / (name + ".partial"); };
+  const auto check = [&](const fs::path& path) {
+    if (!error) return;
+    std::error_code ignored;
+    for (const auto& [name, content] : native.files) fs::remove(draft_of(name), ignored);
+    throw Error(Fault::cannot_write,
+                fmt::format("cannot write {}: {}", path.string(), error.message()));
+  };
+  error.clear();
+  if (!folder.empty()) fs::create_directories(folder, error);
+  check(folder);
+  for (const auto& [name, content] : native.files) {
+    std::ofstream file(draft_of(name), std::ios::binary);
+    file << content;
+    file.close();
+    if (!file) error.assign(errno != 0 ? errno : EIO, std::generic_category());
+    check(folder / name);
+  }
+  for (const auto& [name, content] : native.files) {
+    fs::rename(draft_of(name), folder / name, error);
+    check(folder / name);
+  }
+}
+
+}  // namespace linepack::input

@@ -1,0 +1,124 @@
+#include "input/section.hpp"
+
+#include <algorithm>
+
+namespace linepack::input {
+
+using Kind = Value::Kind;
+
+std::string_view as_text(const Value& value) {
+  if (value.kind != Kind::text && value.text.empty()) refuse("must be text in quotes");
+  if (value.text.find('\0') != std::string::npos) refuse("must not hold a zero character");
+  return trim(value.text);
+}
+
+Quantity as_quantity(const Value& value, Dimension dimension, const Unit& bare) {
+  if (value.kind == Kind::number) return {require(value.number, Range::any), bare};
+  if (value.kind == Kind::text) return parse_quantity(value.text, dimension, bare);
+  refuse("must be a number{}",
+         dimension == Dimension::none ? "" : ", or one with a unit in quotes");
+}
+
+double as_time(const Value& value, const Conventions& conventions) {
+  if (value.kind == Kind::text && !all_digits(trim(value.text))) {
+    const DateReadings readings = read_date(value.text);
+    if (readings.ambiguous()) refuse("{} is ambiguous; write year-month-day", quote(value.text));
+    if (const auto date = readings.day_first ? readings.day_first : readings.month_first) {
+      return seconds_since(conventions.start_date, *date);
+    }
+  }
+  return require(conventions.si(as_quantity(value, Dimension::time)), Range::any);
+}
+
+Section::Section(const Value* table, std::string name, Place parent, Diagnostics& diagnostics)
+    : table_(table),
+      name_(std::move(name)),
+      place_(table != nullptr ? table->place : parent),
+      diagnostics_(&diagnostics) {
+  if (table == nullptr || table->kind == Kind::table) return;
+  fault("", "must be a table of keys and values");
+  table_ = nullptr;
+}
+
+std::string Section::name(std::string_view key) const {
+  return fmt::format("{}{}{}", name_, name_.empty() || key.empty() ? "" : ".", key);
+}
+
+Place Section::place(std::string_view key) const {
+  const Value* const value = key.empty() ? nullptr : find(key);
+  return value != nullptr ? value->place : place_;
+}
+
+const std::vector<Value>& Section::items() const {
+  static const std::vector<Value> none;
+  return exists() ? table_->items : none;
+}
+
+const Value* Section::find(std::string_view key) const {
+  const Value* const value = exists() ? table_->find(key) : nullptr;
+  return value != nullptr && value->kind == Kind::null ? nullptr : value;
+}
+
+Section Section::section(std::string_view key) const {
+  return {find(key), name(key), place_, *diagnostics_};
+}
+
+Section Section::section(const Value& item) const {
+  return {&item, name(item.key), place_, *diagnostics_};
+}
+
+void Section::fault(std::string_view key, std::string_view message) const {
+  diagnostics_->fault(place(key), name(key), message);
+}
+
+bool Section::only(const Names& keys) const {
+  bool clean = true;
+  for (const Value& item : items()) {
+    if (std::find(keys.begin(), keys.end(), item.key) != keys.end()) continue;
+    diagnostics_->fault(item.place, name(item.key), "unknown key" + advice(item.key, keys));
+    clean = false;
+  }
+  return clean;
+}
+
+std::optional<int> Section::one_of(const Names& keys) const {
+  std::optional<int> found;
+  for (size_t i = 0; i < keys.size(); ++i) {
+    if (!has(keys[i])) continue;
+    if (found) {
+      fault(keys[i],
+            fmt::format("excludes {}; give only one of {}", keys[*found], join(keys, ", ")));
+    } else {
+      found = static_cast<int>(i);
+    }
+  }
+  return found;
+}
+
+std::optional<std::string> Section::text(std::string_view key) const {
+  std::optional<std::string> result;
+  with(key, [&](const Value& value) { result = as_text(value); });
+  return result;
+}
+
+std::optional<int> Section::choice(std::string_view key, const Names& choices) const {
+  std::optional<int> result;
+  with(key, [&](const Value& value) { result = choose(as_text(value), choices); });
+  return result;
+}
+
+void Section::read(std::string_view key, bool& target) const {
+  with(key, [&](const Value& value) {
+    if (value.kind != Kind::boolean) refuse("must be true or false");
+    target = value.number != 0;
+  });
+}
+
+void Section::read(std::string_view key, double& target, Dimension dimension, Range range,
+                   const Conventions& conventions) const {
+  with(key, [&](const Value& value) {
+    target = require(conventions.si(as_quantity(value, dimension)), range);
+  });
+}
+
+}  // namespace linepack::input

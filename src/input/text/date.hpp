@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace linepack::input {
+
+struct Date {
+  double seconds = 0;         ///< On its own clock, since 1970.
+  std::optional<int> offset;  ///< Seconds that this clock is ahead of UTC.
+};
+
+/// What a date means under either order of day and month. 03/04/2026 has two readings.
+struct DateReadings {
+  std::optional<Date> day_first;
+  std::optional<Date> month_first;
+
+  [[nodiscard]] bool any() const { return day_first || month_first; }
+  [[nodiscard]] bool ambiguous() const {
+    return day_first && month_first && day_first->seconds != month_first->seconds;
+  }
+};
+
+/// Reads ISO 8601 and the spellings of spreadsheets, with or without a time of day.
+DateReadings read_date(std::string_view text);
+
+/// The seconds of h:mm or h:mm:ss, with any number of hours or with AM or PM.
+std::optional<double> read_clock(std::string_view text);
+
+std::string iso_8601(const Date& date);
+
+/// Seconds from the case's start date. A date without an offset has the start's. Throws Refusal.
+double seconds_since(const std::optional<Date>& start, const Date& date);
+
+}  // namespace linepack::input

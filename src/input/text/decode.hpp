@@ -1,0 +1,29 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "input/diagnostics.hpp"
+
+namespace linepack::input {
+
+/// A file as UTF-8, with \n for every line end and no byte-order mark.
+struct Text {
+  std::string content;
+  Place place;
+
+  [[nodiscard]] Place line(int number) const { return {place.file, number}; }
+};
+
+/// Decodes by byte-order mark, XML declaration or content. Bytes that are not Unicode are read in
+/// the code page given, or else as Windows-1252. Throws Unreadable.
+Text decode(std::string bytes, Place place, const std::string& code_page, Diagnostics& diagnostics);
+
+/// Reads and decodes a file of at most `limit` bytes. Throws Refusal or Unreadable.
+Text read_text(const std::filesystem::path& path, size_t limit, const std::string& code_page,
+               Diagnostics& diagnostics);
+
+/// Whether the bytes are well-formed UTF-8.
+bool is_utf8(std::string_view bytes);
+
+}  // namespace linepack::input

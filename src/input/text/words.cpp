@@ -1,0 +1,158 @@
+#include "input/text/words.hpp"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+
+#include "input/diagnostics.hpp"
+
+namespace linepack::input {
+namespace {
+
+// No-break, narrow no-break, thin, zero-width and ideographic spaces, and a stray byte-order mark.
+constexpr std::array<std::string_view, 6> wide_blanks{"\u00A0", "\u202F", "\u2009",
+                                                      "\u200B", "\u3000", "\uFEFF"};
+
+bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\n' || c == '\r'; }
+bool is_ascii(char c) { return static_cast<unsigned char>(c) < 0x80; }
+bool continues(char c) { return (static_cast<unsigned char>(c) & 0xC0U) == 0x80; }
+
+size_t trailing_blank(std::string_view text) {
+  if (text.empty()) return 0;
+  if (is_ascii(text.back())) return is_blank(text.back()) ? 1 : 0;
+  for (const auto blank : wide_blanks) {
+    if (text.ends_with(blank)) return blank.size();
+  }
+  return 0;
+}
+
+unsigned lower_two_byte(unsigned code) {
+  const bool latin = code >= 0xC0 && code <= 0xDE && code != 0xD7;
+  if (latin || (code >= 0x391 && code <= 0x3A9) || (code >= 0x410 && code <= 0x42F)) {
+    return code + 0x20;
+  }
+  return code;
+}
+
+/// Insertions, deletions, substitutions and swaps of neighbours.
+size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<size_t> before(b.size() + 1);
+  std::vector<size_t> last(b.size() + 1);
+  std::vector<size_t> row(b.size() + 1);
+  std::iota(last.begin(), last.end(), 0);
+  for (size_t i = 1; i <= a.size(); ++i) {
+    row[0] = i;
+    for (size_t j = 1; j <= b.size(); ++j) {
+      row[j] =
+          std::min({last[j] + 1, row[j - 1] + 1, last[j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+        row[j] = std::min(row[j], before[j - 2] + 1);
+      }
+    }
+    before.swap(last);
+    last.swap(row);
+  }
+  return last.back();
+}
+
+}  // namespace
+
+bool all_digits(std::string_view text) {
+  return !text.empty() && std::all_of(text.begin(), text.end(), is_digit);
+}
+
+size_t leading_blank(std::string_view text) {
+  if (text.empty()) return 0;
+  if (is_ascii(text.front())) return is_blank(text.front()) ? 1 : 0;
+  for (const auto blank : wide_blanks) {
+    if (text.starts_with(blank)) return blank.size();
+  }
+  return 0;
+}
+
+std::string_view trim(std::string_view text) {
+  while (const size_t bytes = leading_blank(text)) text.remove_prefix(bytes);
+  while (const size_t bytes = trailing_blank(text)) text.remove_suffix(bytes);
+  return text;
+}
+
+Names split(std::string_view text, char separator) {
+  Names parts;
+  for (;;) {
+    const size_t end = text.find(separator);
+    parts.push_back(trim(text.substr(0, end)));
+    if (end == std::string_view::npos) return parts;
+    text.remove_prefix(end + 1);
+  }
+}
+
+std::string lower(std::string_view text) {
+  std::string result(text);
+  for (size_t i = 0; i < result.size(); ++i) {
+    const auto byte = static_cast<unsigned char>(result[i]);
+    if (byte >= 'A' && byte <= 'Z') result[i] = static_cast<char>(byte + ('a' - 'A'));
+    if (byte < 0xC2 || byte > 0xDF || i + 1 == result.size()) continue;
+    const auto second = static_cast<unsigned char>(result[i + 1]);
+    const unsigned code = lower_two_byte(((byte & 0x1FU) << 6U) | (second & 0x3FU));
+    result[i] = static_cast<char>(0xC0U | (code >> 6U));
+    result[++i] = static_cast<char>(0x80U | (code & 0x3FU));
+  }
+  return result;
+}
+
+std::string fold(std::string_view text) {
+  std::string kept;
+  while (!text.empty()) {
+    const size_t blank = leading_blank(text);
+    if (blank == 0 && text[0] != '_' && text[0] != '-') kept += text[0];
+    text.remove_prefix(std::max<size_t>(blank, 1));
+  }
+  return lower(kept);
+}
+
+std::string quote(std::string_view text) {
+  size_t length = std::min<size_t>(text.size(), 60);
+  while (length > 0 && length < text.size() && continues(text[length])) --length;
+  std::string shown(text.substr(0, length));
+  for (char& c : shown) {
+    if (static_cast<unsigned char>(c) < ' ') c = ' ';
+  }
+  return fmt::format("\"{}{}\"", shown, length < text.size() ? "..." : "");
+}
+
+std::string_view nearest(std::string_view word, const Names& candidates) {
+  constexpr size_t longest = 64;
+  constexpr size_t most = 20000;  // Keeps fifty faults in a huge network quick.
+  if (word.size() > longest) return {};
+  const std::string wanted = lower(word);
+  size_t least = std::clamp<size_t>(wanted.size() / 3, 1, 3) + 1;
+  std::string_view best;
+  for (size_t i = 0; i < std::min(candidates.size(), most); ++i) {
+    const size_t size = candidates[i].size();
+    if (size >= wanted.size() + least || wanted.size() >= size + least) continue;
+    const size_t distance = edit_distance(wanted, lower(candidates[i]));
+    if (distance >= least || (distance > 0 && distance >= wanted.size())) continue;
+    least = distance;
+    best = candidates[i];
+  }
+  return best;
+}
+
+std::string advice(std::string_view word, const Names& candidates) {
+  const std::string_view close = nearest(word, candidates);
+  if (!close.empty()) return fmt::format("; did you mean {}?", quote(close));
+  if (candidates.empty() || candidates.size() > 24) return "";
+  return "; choose from " + join(candidates, ", ");
+}
+
+int choose(std::string_view word, const Names& choices) {
+  auto found = std::find(choices.begin(), choices.end(), word);
+  if (found == choices.end()) {
+    found = std::find_if(choices.begin(), choices.end(),
+                         [folded = fold(word)](auto choice) { return fold(choice) == folded; });
+  }
+  if (found == choices.end()) refuse("{} is unknown{}", quote(word), advice(word, choices));
+  return static_cast<int>(found - choices.begin());
+}
+
+}  // namespace linepack::input

@@ -1,0 +1,49 @@
+#pragma once
+
+// Small operations on UTF-8 text. None depends on the locale.
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace linepack::input {
+
+using Names = std::vector<std::string_view>;
+
+constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
+constexpr bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
+bool all_digits(std::string_view text);
+
+/// The bytes of the blank that the text starts with, or 0. No-break spaces count as blanks.
+size_t leading_blank(std::string_view text);
+std::string_view trim(std::string_view text);
+Names split(std::string_view text, char separator);
+
+/// Lower case, for Latin-1, Greek and Cyrillic letters too.
+std::string lower(std::string_view text);
+/// Lower case without blanks, hyphens and underscores: "Short Pipe" equals "short_pipe".
+std::string fold(std::string_view text);
+
+/// For messages: in quotes, shortened, and without control characters.
+std::string quote(std::string_view text);
+
+template <class Range>
+std::string join(const Range& parts, std::string_view separator) {
+  std::string text;
+  bool first = true;
+  for (const auto& part : parts) {
+    if (!first) text += separator;
+    text += part;
+    first = false;
+  }
+  return text;
+}
+
+/// The candidate that the word is likely a slip for, or nothing.
+std::string_view nearest(std::string_view word, const Names& candidates);
+/// "did you mean ...?", or else the choices if they are few.
+std::string advice(std::string_view word, const Names& candidates);
+/// The position of a word among the choices, in any spelling that folds alike. Throws Refusal.
+int choose(std::string_view word, const Names& choices);
+
+}  // namespace linepack::input

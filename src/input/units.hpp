@@ -1,0 +1,84 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "input/text/date.hpp"
+#include "physics/constants.hpp"
+
+namespace linepack::input {
+
+using physics::unset;
+
+enum class Dimension {
+  none,
+  length,
+  area,
+  volume,
+  time,
+  pressure,
+  pressure_difference,
+  temperature,
+  flow,
+  density,
+  molar_mass,
+  speed,
+  enthalpy,
+  gas_constant,
+  power,
+  viscosity,
+  calorific_value
+};
+
+struct Unit {
+  /// What a value still needs to be in SI: the ambient pressure added, or the normal density as a
+  /// factor.
+  enum class Kind { plain, gauge, normal_volume };
+  double scale = 1;
+  double offset = 0;
+  Kind kind = Kind::plain;
+
+  [[nodiscard]] double operator()(double value) const { return offset + scale * value; }
+  bool operator==(const Unit&) const = default;
+};
+
+/// The unit of that name, in any letter case; no name stands for SI. Throws Refusal.
+Unit find_unit(std::string_view name, Dimension dimension);
+bool is_unit(std::string_view name, std::optional<Dimension> dimension = std::nullopt);
+
+struct Quantity {
+  double number = unset;
+  Unit unit{};
+};
+
+/// Reads "55 km", or a bare number in the unit given. Throws Refusal.
+Quantity parse_quantity(std::string_view text, Dimension dimension, const Unit& bare = {});
+
+/// What a case has said that gives meaning to gauge pressures, volume flows and dates.
+struct Conventions {
+  double ambient_pressure = physics::standard_pressure;
+  bool barometric = false;
+  double normal_density = unset;
+  std::optional<Date> start_date;
+
+  [[nodiscard]] double ambient(double height) const;
+  /// The same unit as a plain one. Throws Refusal.
+  [[nodiscard]] Unit resolve(const Unit& unit, double height = 0) const;
+  [[nodiscard]] double si(const Quantity& quantity, double height = 0) const {
+    return resolve(quantity.unit, height)(quantity.number);
+  }
+};
+
+/// Standard air at a height, in Pa.
+double barometric_pressure(double height);
+
+enum class Range { any, positive, not_negative, count };
+
+/// Returns the value if it is finite and in range. Throws Refusal.
+double require(double value, Range range);
+
+inline constexpr double zero_celsius = 273.15;
+inline constexpr double pascals_per_bar = 1e5;
+inline constexpr double pascals_per_psi = 6894.757293168361;
+
+}  // namespace linepack::input
