@@ -1,13 +1,11 @@
 #include "linepack/commands.hpp"
 
+#include "api/converge.hpp"
 #include "api/petsc.hpp"
 #include "api/setup.hpp"
 #include "generate/generate.hpp"
 #include "linepack/error.hpp"
 #include "model/collective.hpp"
-#if __has_include("api/converge.hpp")
-#include "api/converge.hpp"
-#endif
 
 namespace linepack {
 
@@ -23,12 +21,7 @@ std::string converge(const Case& problem, int levels, Refine refine, const Liste
                      MPI_Comm comm) {
   const auto petsc = api::share_petsc();
   const input::Loaded loaded = api::load(problem, api::Purpose::run, on_warning, comm);
-#if __has_include("api/converge.hpp")
   return api::converge(loaded.problem, levels, refine, comm);
-#else
-  (void)levels, (void)refine;
-  throw Error(Fault::bad_input, "this build has no refinement study");
-#endif
 }
 
 void convert(const Case& problem, const std::filesystem::path& folder, bool force,

@@ -6,12 +6,23 @@
 namespace linepack::physics {
 namespace {
 
-constexpr int above = 1;
-constexpr int below = -1;
+/// The work per mass of an adiabatic compression, and its derivatives by the two enthalpies.
+struct Compression {
+  Compression(const Gas& gas, const EquipmentSpec& spec, const EdgePoint& at) {
+    const GasState inlet = gas.state_at_enthalpy(at.inlet);
+    const GasState outlet = gas.state_at_enthalpy(at.outlet);
+    const double exponent = (spec.isentropic_exponent - 1) / spec.isentropic_exponent;
+    const double per_mass = inlet.pressure / inlet.density;
+    const double gain = std::expm1(exponent * std::log(outlet.pressure / inlet.pressure));
+    work = per_mass * gain / exponent;
+    by_inlet = work * (1 / per_mass - 1 / inlet.sound_speed_squared) - (1 + gain);
+    by_outlet = (1 + gain) * per_mass * outlet.density / outlet.pressure;
+  }
 
-double compression_exponent(const EquipmentSpec& spec) {
-  return (spec.isentropic_exponent - 1) / spec.isentropic_exponent;
-}
+  double work;
+  double by_inlet;
+  double by_outlet;
+};
 
 }  // namespace
 
@@ -20,26 +31,14 @@ EquipmentLaws::EquipmentLaws(const Gas& gas, const Reference& reference, double 
       reference_(reference),
       least_speed_(std::max(least_speed, 1e-7 * std::sqrt(reference.enthalpy))),
       droop_(reference.droop()),
-      stiffness_(1e3 * reference.enthalpy / reference.flow) {}
-
-Drive EquipmentLaws::yield(Drive held, Drive rival, EquipmentState state, int direction) const {
-  const double lead = direction * (rival.value - held.value);
-  if (!(lead > 0)) return held;
-  // Within the solver's tolerance both laws hold, and naming the winner would chatter.
-  rival.state = lead > 1e-8 * reference_.enthalpy ? state : held.state;
-  return rival;
-}
+      stiffness_(1e2 * reference.enthalpy / reference.flow) {}
 
 /// p_outlet = ratio × p_inlet + added
 Drive EquipmentLaws::outlet_at(double ratio, double added, const EdgePoint& at) const {
   const GasState inlet = gas_.state_at_enthalpy(at.inlet);
   const double wanted = gas_.density(ratio * inlet.pressure + added);
   return {gas_.at(wanted).enthalpy - at.outlet - droop_ * at.flow, ratio * inlet.density / wanted,
-          1, droop_, EquipmentState::holding};
-}
-
-Drive EquipmentLaws::flow_at(double flow, const EdgePoint& at) const {
-  return {stiffness_ * (flow - at.flow), 0, 0, stiffness_, EquipmentState::holding};
+          1, droop_};
 }
 
 Drive EquipmentLaws::set_point(const Unit& unit, const EdgePoint& at) const {
@@ -48,70 +47,29 @@ Drive EquipmentLaws::set_point(const Unit& unit, const EdgePoint& at) const {
   const double wanted = gas_.enthalpy_at_pressure(unit.set_point);
   const double give = droop_ * at.flow;
   if (unit.spec.holds == SetPoint::outlet_pressure) {
-    return {wanted - at.outlet - give, 0, 1, droop_, EquipmentState::holding};
+    return {wanted - at.outlet - give, 0, 1, droop_};
   }
-  return {at.inlet - wanted - give, 1, 0, droop_, EquipmentState::holding};
+  return {at.inlet - wanted - give, 1, 0, droop_};
 }
 
-/// The ratio that max_power reaches at this flow. As a bound on the ratio it has a useful slope
-/// at ratio 1 too, which a bound on the power would lack.
+/// max_power − q × work per mass. Newton's method comes down on this product from above, where it
+/// would overshoot a bound on the ratio or on the flow alone.
 Drive EquipmentLaws::power_limit(const EquipmentSpec& spec, const EdgePoint& at) const {
-  const GasState inlet = gas_.state_at_enthalpy(at.inlet);
-  const double exponent = compression_exponent(spec);
-  const double per_mass = inlet.pressure / inlet.density;
-  const double lift = spec.max_power * spec.efficiency * exponent / (at.flow * per_mass);
-  const double ratio = std::pow(1 + lift, 1 / exponent);
-  Drive drive = outlet_at(ratio, 0, at);
-  const double by_log_lift = drive.by_from * per_mass * lift / (exponent * (1 + lift));
-  drive.resistance += by_log_lift / at.flow;
-  drive.by_from -= by_log_lift * (1 / per_mass - 1 / inlet.sound_speed_squared);
-  return drive;
+  const Compression compression(gas_, spec, at);
+  const double per_flow = reference_.enthalpy / (spec.max_power * spec.efficiency);
+  const double weight = per_flow * std::max(at.flow, 0.0);
+  return {reference_.enthalpy - weight * compression.work, -weight * compression.by_inlet,
+          weight * compression.by_outlet,
+          per_flow * std::max(compression.work, 1e-9 * reference_.enthalpy)};
 }
 
-Drive EquipmentLaws::limited(const Unit& unit, const EdgePoint& at, Drive drive) const {
-  const EquipmentSpec& spec = unit.spec;
-  if (!std::isnan(spec.max_ratio)) {
-    drive = yield(drive, outlet_at(spec.max_ratio, 0, at), EquipmentState::max_ratio, below);
-  }
-  if (!std::isnan(spec.max_flow)) {
-    drive = yield(drive, flow_at(spec.max_flow, at), EquipmentState::max_flow, below);
-  }
-  // Below this flow the power would do for a ratio in the thousands.
-  if (at.flow * 100 * reference_.enthalpy > spec.max_power) {
-    drive = yield(drive, power_limit(spec, at), EquipmentState::max_power, below);
-  }
-  return drive;
-}
-
-Drive EquipmentLaws::compressor(const Unit& unit, const EdgePoint& at) const {
-  const Drive held = limited(unit, at, set_point(unit, at));
-  if (unit.spec.bidirectional) return held;
-  return yield(yield(held, lossless(at), EquipmentState::open, above), closed(at),
-               EquipmentState::shut, above);
-}
-
-Drive EquipmentLaws::control_valve(const Unit& unit, const EdgePoint& at) const {
-  const Drive held = limited(unit, at, set_point(unit, at));
-  if (unit.spec.bidirectional) return held;
-  return yield(yield(held, lossless(at), EquipmentState::open, below), closed(at),
-               EquipmentState::shut, above);
-}
-
-/// No gas passes until the pressures differ by the loss.
-Drive EquipmentLaws::fixed_loss(double loss, const EdgePoint& at) const {
-  const Drive backward = outlet_at(1, loss, at);
+Drive EquipmentLaws::forward_loss(double loss, const EdgePoint& at) const {
   const Drive mirrored = outlet_at(1, loss, {at.outlet, at.inlet, -at.flow});
-  const Drive forward{-mirrored.value, 1, mirrored.by_from, droop_, EquipmentState::holding};
-  // Softer than the pipes around it, or Newton's method would leap from side to side.
-  const double softness = 1e-2 * reference_.enthalpy / reference_.flow;
-  const Drive stuck{-softness * at.flow, 0, 0, softness, EquipmentState::shut};
-  return yield(forward, yield(backward, stuck, EquipmentState::shut, below), EquipmentState::shut,
-               above);
+  return {-mirrored.value, 1, mirrored.by_from, droop_};
 }
 
 /// Δp = ζ q|q| / (2 A² ρ_upstream)
-Drive EquipmentLaws::resistor(const Unit& unit, const EdgePoint& at) const {
-  if (std::isnan(unit.spec.drag_factor)) return fixed_loss(unit.spec.pressure_loss, at);
+Drive EquipmentLaws::drag(const Unit& unit, const EdgePoint& at) const {
   const GasState inlet = gas_.state_at_enthalpy(at.inlet);
   const GasState outlet = gas_.state_at_enthalpy(at.outlet);
   const bool forward = at.flow >= 0;
@@ -124,16 +82,33 @@ Drive EquipmentLaws::resistor(const Unit& unit, const EdgePoint& at) const {
   return {(inlet.pressure - outlet.pressure - loss) * per_density - droop_ * at.flow,
           (inlet.density + (forward ? relief : 0)) * per_density,
           (outlet.density + (forward ? 0 : relief)) * per_density,
-          per_speed * std::max(speed, least_speed_) * per_density + droop_,
-          EquipmentState::holding};
+          per_speed * std::max(speed, least_speed_) * per_density + droop_};
+}
+
+Drive EquipmentLaws::drive(const Unit& unit, EquipmentState state, const EdgePoint& at) const {
+  const EquipmentSpec& spec = unit.spec;
+  const bool has_loss = !std::isnan(spec.pressure_loss);
+  switch (state) {
+    case EquipmentState::holding:
+      if (!std::isnan(spec.drag_factor)) return drag(unit, at);
+      return has_loss ? forward_loss(spec.pressure_loss, at) : set_point(unit, at);
+    case EquipmentState::open:
+      return has_loss ? outlet_at(1, spec.pressure_loss, at) : lossless(at);
+    case EquipmentState::max_ratio:
+      return has_loss ? lossless(at) : outlet_at(spec.max_ratio, 0, at);
+    case EquipmentState::max_flow:
+      return flow_at(spec.max_flow, at);
+    case EquipmentState::max_power:
+      return power_limit(spec, at);
+    case EquipmentState::bypass:
+      return lossless(at);
+    default:
+      return flow_at(0, at);
+  }
 }
 
 double EquipmentLaws::shaft_power(const EquipmentSpec& spec, const EdgePoint& at) const {
-  const GasState inlet = gas_.state_at_enthalpy(at.inlet);
-  const double ratio = gas_.state_at_enthalpy(at.outlet).pressure / inlet.pressure;
-  const double exponent = compression_exponent(spec);
-  const double head = inlet.pressure / inlet.density * (std::pow(ratio, exponent) - 1) / exponent;
-  return std::max(0.0, at.flow * head / spec.efficiency);
+  return std::max(0.0, at.flow * Compression(gas_, spec, at).work / spec.efficiency);
 }
 
 }  // namespace linepack::physics

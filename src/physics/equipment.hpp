@@ -1,9 +1,8 @@
 #pragma once
 
 // The law of every edge that is not a pipe is one equation, drive(h_from, h_to, q) = 0, in J/kg.
-// A drive rises with h_from and falls with h_to and with the flow q. Switching is part of the
-// equation: a limit that holds the flow back is a minimum of drives, and one that keeps it up,
-// such as a check valve, is a maximum. So a state is a function of the solution, with no memory.
+// A drive rises with h_from and falls with h_to and with the flow q. Equipment has one drive for
+// each of its states; switching.hpp says which state applies.
 
 #include "physics/equipment_spec.hpp"
 #include "physics/gas.hpp"
@@ -29,7 +28,6 @@ struct Drive {
   double by_from;     ///< ∂/∂h_from
   double against_to;  ///< −∂/∂h_to
   double resistance;  ///< −∂/∂q, always positive
-  EquipmentState state;
 };
 
 /// Where an edge stands. The enthalpies are without height, as seen from its `from` node.
@@ -39,40 +37,43 @@ struct EdgePoint {
   double flow;
 };
 
-/// An active unit, at one time.
+/// A fixed loss is `holding` with the gas going forwards, `open` backwards and `shut` between.
+/// In this state it has the same pressure on both sides, which lasts while nothing flows.
+inline constexpr EquipmentState level_loss = EquipmentState::max_ratio;
+
+/// An active compressor, control valve or resistor, at one time.
 struct Unit {
   const EquipmentSpec& spec;
   double set_point;
   double area;
+  bool is_compressor;
 };
 
 class EquipmentLaws {
  public:
   /// `least_speed` is CellSettings::least_speed, for resistors.
-  EquipmentLaws(const Gas& gas, const Reference& reference, double least_speed = 0);
+  EquipmentLaws(const Gas& gas, const Reference& reference, double least_speed);
 
   [[nodiscard]] Drive lossless(const EdgePoint& at) const {
-    return {at.inlet - at.outlet - droop_ * at.flow, 1, 1, droop_, EquipmentState::bypass};
+    return {at.inlet - at.outlet - droop_ * at.flow, 1, 1, droop_};
   }
-  [[nodiscard]] Drive closed(const EdgePoint& at) const {
-    return {-stiffness_ * at.flow, 0, 0, stiffness_, EquipmentState::closed};
+  [[nodiscard]] Drive flow_at(double flow, const EdgePoint& at) const {
+    return {stiffness_ * (flow - at.flow), 0, 0, stiffness_};
   }
-  [[nodiscard]] Drive compressor(const Unit& unit, const EdgePoint& at) const;
-  [[nodiscard]] Drive control_valve(const Unit& unit, const EdgePoint& at) const;
-  [[nodiscard]] Drive resistor(const Unit& unit, const EdgePoint& at) const;
+
+  [[nodiscard]] Drive drive(const Unit& unit, EquipmentState state, const EdgePoint& at) const;
 
   /// Of an adiabatic compression from the inlet's state, over the efficiency.
   [[nodiscard]] double shaft_power(const EquipmentSpec& spec, const EdgePoint& at) const;
 
+  [[nodiscard]] const Reference& reference() const { return reference_; }
+
  private:
   [[nodiscard]] Drive set_point(const Unit& unit, const EdgePoint& at) const;
-  [[nodiscard]] Drive limited(const Unit& unit, const EdgePoint& at, Drive drive) const;
   [[nodiscard]] Drive outlet_at(double ratio, double added, const EdgePoint& at) const;
-  [[nodiscard]] Drive flow_at(double flow, const EdgePoint& at) const;
   [[nodiscard]] Drive power_limit(const EquipmentSpec& spec, const EdgePoint& at) const;
-  [[nodiscard]] Drive fixed_loss(double loss, const EdgePoint& at) const;
-  /// `rival` if it is `direction` (±1) of `held`. A tie keeps the state of `held`.
-  [[nodiscard]] Drive yield(Drive held, Drive rival, EquipmentState state, int direction) const;
+  [[nodiscard]] Drive forward_loss(double loss, const EdgePoint& at) const;
+  [[nodiscard]] Drive drag(const Unit& unit, const EdgePoint& at) const;
 
   const Gas& gas_;
   Reference reference_;

@@ -79,7 +79,9 @@ void Condensation::solve(Vec x, Vec right_side, Vec solution) {
   for (size_t index = 0; index < link_places_.size(); ++index) {
     const auto [push, pull, flow] = link_responses_[index];
     const JunctionSolver::Place& place = link_places_[index];
-    change[first_link + index] = flow + (push * enthalpy[place.from] - pull * enthalpy[place.to]);
+    const double pushed = push * enthalpy[place.from];
+    change[first_link + index] = flow + (pushed - pull * enthalpy[place.to]);
+    equations_.links.flow_noise[index] = 2e-15 * (std::abs(flow) + std::abs(pushed));
   }
   std::copy_n(enthalpy, equations_.network.owned, change + first_node);
   if (!solved) std::fill_n(&change[0], equations_.size(), physics::unset);

@@ -65,6 +65,18 @@ std::string Diagnosis::weakest_places() const {
   return text;
 }
 
+std::string Diagnosis::highest_pressure() const {
+  const Reading x(equations_.unknowns);
+  const Suspect high = worst_node([&](int node) {
+    const double density = equations_.gas_at(node, x[equations_.first_node() + node]).density;
+    return std::pair(density > 100 * equations_.reference.density ? density : 0, density);
+  });
+  if (high.index < 0) return "Its equipment may switch without end.";
+  return fmt::format(
+      "The pressure keeps rising around node \"{}\": more gas enters there than can leave.",
+      nodes_.at(high.index));
+}
+
 std::string Diagnosis::bad_signal() const {
   const double time = equations_.stage().time;
   const Suspect boundary = worst_node([&](int index) {
@@ -80,7 +92,7 @@ std::string Diagnosis::bad_signal() const {
   }
   const Suspect unit = worst_link([&](int link) {
     const double value = equations_.links[link].set_point;
-    if (equations_.links[link].mode != model::Mode::active) return std::pair(0.0, value);
+    if (!is_active(equations_.links.states[link])) return std::pair(0.0, value);
     const auto holds = equations_.network.equipment[equations_.links.edge(link).equipment].holds;
     const bool needs_positive = holds != model::SetPoint::none && holds != model::SetPoint::flow;
     return std::pair(!std::isfinite(value) || (needs_positive && value <= 0) ? 1.0 : 0.0, value);
@@ -97,7 +109,7 @@ std::string Diagnosis::fault_of_iterate(const Newton& newton) const {
   const Suspect loop = worst_link([&](int link) {
     const double flow = std::abs(x[equations_.first_link() + link]);
     // Of a loop's edges, which all carry this flow, an active one is to blame.
-    const double blame = equations_.links[link].mode == model::Mode::active ? 1e3 : 1;
+    const double blame = is_active(equations_.links.states[link]) ? 1e3 : 1;
     return std::pair(flow > equations_.absurd_flow() ? blame * flow : 0, flow);
   });
   if (loop.index >= 0) {

@@ -18,6 +18,7 @@ class Diagnosis {
 
   /// Where the gas is fastest and where its pressure is lowest.
   [[nodiscard]] std::string weakest_places() const;
+  [[nodiscard]] std::string highest_pressure() const;
 
  private:
   struct Suspect {

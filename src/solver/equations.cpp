@@ -118,6 +118,7 @@ void Equations::residual(Vec x, Vec f) {
     net_outflow[pipes.set.to[slot]] -= flow_to_[slot];
   }
   link_rows(values + first_link(), rows + first_link());
+  for (const int node : bleeding) net_outflow[node] += 1e-6 * reference.flow;
   network.add_ghosts_to_owners(net_outflow.data());
   node_rows(rows + first_node());
   if (network.is_parallel) {
@@ -141,10 +142,11 @@ void Equations::link_rows(const double* flows, double* rows) {
     squares += row * row;
     net_outflow[link.from] += flow;
     net_outflow[link.to] -= flow;
-    outcome.states[index] = drive.state;
-    switched += static_cast<int>(drive.state != settled.states[index]);
+    const EquipmentState state = outcome.states[index] = links.states[index];
+    switched += static_cast<int>(state != settled.states[index]);
     refused += static_cast<int>(std::abs(flow) > absurd);
-    if (link.mode != model::Mode::active) continue;
+    if (!is_active(state)) continue;
+    if (links.propose(equipment, index, enthalpy.data(), flow)) ++totals.restless;
     const double gain = flow * (enthalpy[link.to] - enthalpy[link.from]);
     if (links.edge(index).type == model::EdgeType::compressor) {
       totals.energy_inflow += gain;

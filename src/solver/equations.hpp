@@ -27,14 +27,19 @@ struct Totals {
   double inflow = 0;
   double energy_inflow = 0;
   double switched = 0;  ///< Links whose state is not the one in Equations::settled.
+  double restless = 0;  ///< Links that should switch.
   double refused = 0;   ///< Links with an absurd flow, and nodes outside the gas law.
+
+  [[nodiscard]] double residual_norm() const {
+    return std::sqrt(pipes.residual_squared + other_residual_squared);
+  }
 };
 
 /// What a residual finds out beside the unknowns.
 struct Outcome {
   std::vector<double> outflow;                  ///< Per owned node.
   std::vector<double> tank_mass, storage_flow;  ///< Per tank, which is a node with a volume.
-  std::vector<physics::EquipmentState> states;  ///< Per link.
+  std::vector<EquipmentState> states;           ///< Per link.
 };
 
 class Equations {
@@ -78,6 +83,10 @@ class Equations {
   [[nodiscard]] double tank_storage(int node) const;
   /// Turns the residual's norm into that of the unaveraged rows.
   [[nodiscard]] double root_count() const { return root_count_; }
+  /// The time that sound takes through a pipe of mean length.
+  [[nodiscard]] double crossing_time() const {
+    return network.census.mean_length / std::sqrt(reference.enthalpy);
+  }
   /// The flow past which a link is taken to be short-circuiting a difference of pressures.
   [[nodiscard]] double absurd_flow() const { return 100 * reference.flow; }
 
@@ -95,6 +104,9 @@ class Equations {
   std::vector<int> held;          ///< Owned nodes whose enthalpy is given.
   std::vector<char> is_held;      ///< Per local node.
   std::vector<double> potential;  ///< g z per local node.
+
+  /// Local nodes that each lose a trace of gas, while the steady state's idle parts are levelled.
+  std::vector<int> bleeding;
 
   Totals totals;
   Outcome outcome;

@@ -78,6 +78,7 @@ bool Integrator::relax(Newton& newton, double rate) {
 
 void Integrator::undo() {
   std::ranges::copy(previous_, static_cast<double*>(Writing(equations_.unknowns)));
+  equations_.links.states = equations_.settled.states;
   last_length_ = 0;
 }
 
@@ -91,6 +92,7 @@ void Integrator::save(Snapshot& snapshot) const {
 void Integrator::restore(const Snapshot& snapshot) {
   std::ranges::copy(snapshot.unknowns, static_cast<double*>(Writing(equations_.unknowns)));
   equations_.settled = snapshot.outcome;
+  equations_.links.states = snapshot.outcome.states;
   ledger = snapshot.ledger;
   last_length_ = 0;
 }

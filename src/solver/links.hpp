@@ -4,19 +4,22 @@
 
 #include "model/evaluator.hpp"
 #include "physics/equipment.hpp"
-#include "solver/elimination.hpp"
 #include "solver/network.hpp"
 
 namespace linepack::solver {
 
-/// A rank's edges that are not pipes. Each has one unknown, its flow, and one equation, its law.
+using physics::EquipmentState;
+
+inline bool is_active(EquipmentState state) { return state >= EquipmentState::holding; }
+
+/// A rank's edges that are not pipes. Each has one unknown, its flow, and one equation: the law of
+/// the state that it is in. States change between Newton's iterations only.
 class Links {
  public:
   struct Link {
     int from;
     int to;
     int edge;  ///< Index into Network::edges.
-    model::Mode mode;
     double set_point;
   };
 
@@ -33,25 +36,39 @@ class Links {
 
   [[nodiscard]] physics::Drive drive(const physics::EquipmentLaws& laws, int index,
                                      const double* enthalpy, double flow) const {
-    const Link& link = links_[index];
-    if (link.mode == model::Mode::active) return active_drive(laws, index, enthalpy, flow);
-    const physics::EdgePoint at{enthalpy[link.from], enthalpy[link.to], flow};
-    return link.mode == model::Mode::bypass ? laws.lossless(at) : laws.closed(at);
+    const EquipmentState state = states[index];
+    if (is_active(state)) return laws.drive(unit(index), state, point(index, enthalpy, flow));
+    const physics::EdgePoint at{enthalpy[links_[index].from], enthalpy[links_[index].to], flow};
+    return state == EquipmentState::bypass ? laws.lossless(at) : laws.flow_at(0, at);
   }
 
+  /// Notes the state that an active link should go to from here. True if that is another one.
+  bool propose(const physics::EquipmentLaws& laws, int index, const double* enthalpy, double flow);
+  /// Switches the links as proposed. Units that keep switching in answer to each other are parted
+  /// by a `turn` other than 0: then only about half of them switch, others at each turn.
+  void switch_states(unsigned turn);
+
+  /// Puts an active unit in the state whose law is nearest to being met.
+  void guess_state(const physics::EquipmentLaws& laws, int index, const double* enthalpy,
+                   double flow);
+
   /// The shaft power of a compressor that is running, else 0.
-  [[nodiscard]] double power(const physics::EquipmentLaws& laws, int index,
-                             physics::EquipmentState state, const double* enthalpy,
+  [[nodiscard]] double power(const physics::EquipmentLaws& laws, int index, const double* enthalpy,
                              double flow) const;
 
+  std::vector<EquipmentState> states;
+  /// The round-off that the last condensed solve left in each flow. After a long Newton step it is
+  /// enough to make an idle unit seem to flow back.
+  std::vector<double> flow_noise;
+
  private:
+  [[nodiscard]] physics::Unit unit(int index) const;
   [[nodiscard]] physics::EdgePoint point(int index, const double* enthalpy, double flow) const;
-  [[nodiscard]] physics::Drive active_drive(const physics::EquipmentLaws& laws, int index,
-                                            const double* enthalpy, double flow) const;
 
   const Network& network_;
   std::vector<Link> links_;
-  std::vector<Pair> operated_;  ///< Each link that has equipment, with that equipment.
+  std::vector<EquipmentState> proposed_;
+  std::vector<int> operated_;  ///< The links that have equipment.
 };
 
 }  // namespace linepack::solver

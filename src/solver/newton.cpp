@@ -146,11 +146,12 @@ void Newton::search(SNESLineSearch line_search) {
   Vec x = nullptr;
   Vec f = nullptr;
   Vec y = nullptr;
-  PetscReal norm = 0;
   check(SNESLineSearchGetVecs(line_search, &x, &f, &y, nullptr, nullptr));
-  check(SNESLineSearchGetNorms(line_search, nullptr, &norm, nullptr));
-  const double allowed = std::max(norm, 3e-2 / equations_.root_count());
   const Totals& totals = equations_.totals;
+  // PETSc's own norm is stale after a switch, and its residuals for differencing spoil ours.
+  PetscReal norm = totals.residual_norm();
+  if (!is_plain_) check(VecNorm(f, NORM_2, &norm));
+  const double allowed = std::max(norm, 3e-2 / equations_.root_count());
   const size_t size = equations_.size();
   double* start = condensation_.scratch().data();
   double length = 1;
@@ -167,7 +168,7 @@ void Newton::search(SNESLineSearch line_search) {
       }
     }
     check(SNESComputeFunction(snes_, x, f));
-    norm = std::sqrt(totals.pipes.residual_squared + totals.other_residual_squared);
+    norm = totals.residual_norm();
     accepted = std::isfinite(norm) && totals.pipes.emptied == 0 &&
                totals.pipes.residual_squared <= allowed * allowed;
   }
@@ -182,10 +183,23 @@ void Newton::search(SNESLineSearch line_search) {
   if (!accepted) check(SNESSetConvergedReason(snes_, SNES_DIVERGED_LINE_SEARCH));
 }
 
-/// The tolerance leaves room for a loss of mass that would add up over a run. It is round-off after
-/// an exact solve, but an iterative one or a switch of equipment can need another iteration.
+/// Switches the equipment that the iterate calls for. Besides, the tolerance leaves room for a loss
+/// of mass that would add up over a run. That is round-off after an exact solve, but an iterative
+/// one or a jump of a set point can need another iteration.
 void Newton::judge(PetscInt iteration, SNESConvergedReason* reason) {
-  if (iteration == 0) polishes_ = 0;
+  if (iteration == 0) {
+    polishes_ = switches_ = 0;
+    return;
+  }
+  if (*reason < 0) return;
+  if (!is_plain_) equations_.residual(equations_.unknowns, residual_);
+  if (equations_.totals.restless > 0) {
+    constexpr unsigned patience = 6;
+    ++switches_;
+    equations_.links.switch_states(switches_ > patience ? switches_ : 0);
+    check(SNESComputeFunction(snes_, equations_.unknowns, residual_));
+    *reason = SNES_CONVERGED_ITERATING;
+  }
   if (*reason != SNES_CONVERGED_FNORM_ABS) return;
   const physics::PipeTotals& sums = equations_.totals.pipes;
   const double round_off =
@@ -214,7 +228,7 @@ bool Newton::solve() {
   const Totals& totals = equations_.totals;
   if (!is_plain_) equations_.residual(equations_.unknowns, residual_);
   // Some of PETSc's options report success without a look at the residual.
-  const bool is_solved = totals.pipes.residual_squared + totals.other_residual_squared < 1e-12;
+  const bool is_solved = totals.residual_norm() < 1e-6 && totals.restless == 0;
   return is_solved && totals.pipes.emptied + totals.pipes.choked + totals.refused == 0;
 }
 

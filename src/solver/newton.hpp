@@ -41,7 +41,8 @@ class Newton {
   bool is_plain_ = false;  ///< Every residual is taken at the iterate, and by our line search.
   bool wants_step_norms_ = false;
   Vec linearised_at_ = nullptr;
-  int polishes_ = 0;
+  unsigned switches_ = 0;
+  unsigned polishes_ = 0;
 };
 
 }  // namespace linepack::solver

@@ -55,8 +55,8 @@ const model::Record& Recorder::record(double time) {
   order_.gather(Per::unit, record_.state,
                 [&](size_t link) { return static_cast<double>(settled.states[link]); });
   order_.gather(Per::unit, record_.power, [&](size_t link) {
-    return equations_.links.power(laws, static_cast<int>(link), settled.states[link],
-                                  equations_.enthalpy.data(), x[equations_.first_link() + link]);
+    return equations_.links.power(laws, static_cast<int>(link), equations_.enthalpy.data(),
+                                  x[equations_.first_link() + link]);
   });
   return record_;
 }

@@ -79,9 +79,9 @@ struct Simulation::Parts {
     counters.cells = network.census.cells;
   }
 
-  void load(const model::State& state, double time) {
+  void load(const model::State& state, double time, bool is_guess = false) {
     load_unknowns(equations, order, state);
-    survey(equations, time);
+    survey(equations, time, !is_guess);
     integrator.settle(time);
   }
 
@@ -89,14 +89,11 @@ struct Simulation::Parts {
             model::State (*make)(const model::Case&, const physics::Gas&)) {
     model::State state;
     model::on_root(network.comm, [&] { state = make(problem, gas); });
-    load(state, common.settings.start);
+    load(state, common.settings.start, make == steady_guess);
   }
 
   void solve_steady(const model::Case& problem, const std::string& prefix) {
     load(problem, steady_guess);
-    // With a forward flow, every unit starts out trying to hold its set point.
-    std::fill_n(Writing(equations.unknowns) + equations.first_link(), equations.links.count(),
-                1e-3 * equations.reference.flow);
     Newton steady(equations, lu, prefix, steady_tolerance);
     Event("SteadyState").time([&] { find_steady_state(equations, steady, integrator, diagnosis); });
     if (prefix.empty()) count_iterations(steady);

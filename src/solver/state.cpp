@@ -67,9 +67,20 @@ void load_unknowns(Equations& equations, const InputOrder& order, const model::S
   equations.set_reference(density);
 }
 
-void survey(Equations& equations, double time) {
+void survey(Equations& equations, double time, bool finds_states) {
   equations.set_stage({time, 0});
-  equations.residual(equations.unknowns, make_vector(equations.network.comm, equations.size()));
+  const OwnedVec rows = make_vector(equations.network.comm, equations.size());
+  equations.residual(equations.unknowns, rows);
+  if (finds_states) {
+    {
+      const Reading x(equations.unknowns);
+      for (int link = 0; link < equations.links.count(); ++link) {
+        const double flow = x[equations.first_link() + link];
+        equations.links.guess_state(equations.laws(), link, equations.enthalpy.data(), flow);
+      }
+    }
+    equations.residual(equations.unknowns, rows);
+  }
   Outcome& outcome = equations.outcome;
   for (size_t k = 0; k < equations.tanks.size(); ++k) {
     const int node = equations.tanks[k];
@@ -125,6 +136,7 @@ void load_outcome(Equations& equations, const InputOrder& order, const model::St
       settled.states[order.member_of(edge)] = static_cast<physics::EquipmentState>(value);
     }
   });
+  equations.links.states = settled.states;
 }
 
 }  // namespace linepack::solver

@@ -67,9 +67,8 @@ double Stepper::landing(double wanted, double limit) const {
 
 double Stepper::shortest() const {
   const double now = integrator_.ledger.time;
-  const double crossing_time =
-      equations_.network.census.mean_length / std::sqrt(equations_.reference.enthalpy);
-  return std::max(1e-4 * std::min(settings_.step, crossing_time), 1e3 * slack(now, settings_.step));
+  return std::max(1e-4 * std::min(settings_.step, equations_.crossing_time()),
+                  1e3 * slack(now, settings_.step));
 }
 
 void Stepper::recover(double length) {

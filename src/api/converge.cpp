@@ -1,0 +1,183 @@
+// The paper's measure of error: at each step of a run, the L² distance from the run that is one
+// refinement finer, and the largest of these. All runs go side by side, so none is stored.
+
+#include "api/converge.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <deque>
+#include <numeric>
+
+#include "api/schedule.hpp"
+#include "api/setup.hpp"
+
+#include "linepack/error.hpp"
+#include "model/collective.hpp"
+#include "physics/gas.hpp"
+
+namespace linepack::api {
+namespace {
+
+/// The whole array on rank 0.
+std::vector<double> collect(const model::Slice& slice, MPI_Comm comm) {
+  const auto size = static_cast<int>(slice.values.size());
+  std::vector<int> sizes(model::size_of(comm)), starts(sizes.size());
+  MPI_Gather(&size, 1, MPI_INT, sizes.data(), 1, MPI_INT, 0, comm);
+  std::exclusive_scan(sizes.begin(), sizes.end(), starts.begin(), 0);
+  std::vector<double> whole(model::rank_of(comm) == 0 ? slice.total : 0);
+  MPI_Gatherv(slice.values.data(), size, MPI_DOUBLE, whole.data(), sizes.data(), starts.data(),
+              MPI_DOUBLE, 0, comm);
+  return whole;
+}
+
+struct Level {
+  Level(model::Case refined, MPI_Comm comm) : problem(std::move(refined)), run(problem, comm) {
+    start(run, problem, comm);
+  }
+
+  model::Case problem;
+  solver::Simulation run;
+  std::vector<double> density, mass_flow, pressure;
+  /// Against the next level.
+  double density_error = 0;
+  double flow_error = 0;
+  double pressure_change = 0;
+};
+
+class Study {
+ public:
+  Study(const model::Case& problem, int levels, Refine refine, MPI_Comm comm)
+      : comm_(comm), split_(refine == Refine::time ? 1 : 2) {
+    model::on_root(comm, [&] { check_size(problem, levels, refine); });
+    model::Case refined = problem;
+    model::Settings& settings = refined.settings;
+    settings.step = std::fmin(settings.step, settings.max_step);
+    settings.tolerance = model::unset;
+    for (int level = 0; level <= levels; ++level) {
+      levels_.emplace_back(refined, comm);
+      for (model::Edge& edge : refined.edges) edge.cells *= split_;
+      if (refine != Refine::space) settings.step /= 2;
+    }
+  }
+
+  void run() {
+    const model::Settings& settings = levels_.front().run.settings();
+    Schedule records(settings.start, record_interval(settings), settings.start);
+    compare_pressures();
+    while (levels_.front().run.time() < settings.end) {
+      step(0, records.limit(settings.end));
+      const double now = levels_.front().run.time();
+      if (records.take(now, now >= settings.end)) compare_pressures();
+    }
+  }
+
+  [[nodiscard]] std::string table() const {
+    // No real gas is this slow; the paper's rescaled problems are.
+    const bool is_physical = physics::Gas(levels_.front().problem.gas).sound_speed(1) > 20;
+    std::string text = fmt::format("{:>5} {:>9} {:>8} {:>11} {:>5} {:>11} {:>5}", "level", "cells",
+                                   "steps", "density", "rate", "mass_flow", "rate");
+    if (is_physical) text += fmt::format(" {:>13} {:>5}", "pressure[bar]", "rate");
+    for (size_t index = 0; index + 1 < levels_.size(); ++index) {
+      const Level& level = levels_[index];
+      const auto column = [&](double Level::*error, double unit, int width) {
+        const double rate = index > 0 ? std::log2(levels_[index - 1].*error / level.*error) : NAN;
+        return fmt::format(" {:>{}.4e} {:>5}", level.*error / unit, width,
+                           std::isfinite(rate) ? fmt::format("{:.2f}", rate) : "-");
+      };
+      text += fmt::format("\n{:>5} {:>9} {:>8}{}{}", index, level.run.counters().cells,
+                          level.run.counters().steps, column(&Level::density_error, 1, 11),
+                          column(&Level::flow_error, 1, 11));
+      if (is_physical) text += column(&Level::pressure_change, 1e5, 13);
+    }
+    text += "\nEach row is the largest difference from the next finer run: in L2 along the pipes";
+    return text + (is_physical ? ",\nand for pressure at the worst node and record.\n" : ".\n");
+  }
+
+ private:
+  void check_size(const model::Case& problem, int levels, Refine refine) const {
+    double cells = 0;
+    for (const model::Edge& edge : problem.edges) cells += edge.cells;
+    const model::Settings& settings = problem.settings;
+    const double steps = (settings.end - settings.start) / settings.step;
+    const double factor = std::exp2(levels);
+    const double all_cells = cells * (split_ == 2 ? 2 * factor : levels + 1);
+    if (levels < 1 || 300 * all_cells > input::machine_memory() ||
+        (refine != Refine::space && steps * factor > 1e9)) {
+      throw Error(Fault::bad_input,
+                  fmt::format("--levels {} is out of reach: there must be at least 1, and the "
+                              "runs must fit in memory and take at most 10^9 steps",
+                              levels));
+    }
+  }
+
+  /// One step of a level, with as many of each finer one as it takes to keep up.
+  void step(size_t index, double limit) {
+    Level& level = levels_[index];
+    level.run.step(limit);
+    const double now = level.run.time();
+    const bool is_finest = index + 1 == levels_.size();
+    while (!is_finest && levels_[index + 1].run.time() < now) step(index + 1, now);
+    const model::Fields& fields = level.run.fields();
+    level.density = collect(fields.density, comm_);
+    level.mass_flow = collect(fields.mass_flow, comm_);
+    if (!is_finest && model::rank_of(comm_) == 0) compare_fields(level, levels_[index + 1]);
+  }
+
+  void compare_fields(Level& coarse, const Level& fine) const {
+    double density_square = 0;
+    double flow_square = 0;
+    const double* density = coarse.density.data();
+    const double* flow = coarse.mass_flow.data();
+    const double* fine_density = fine.density.data();
+    const double* fine_flow = fine.mass_flow.data();
+    for (const model::Edge& pipe : coarse.problem.edges) {
+      if (pipe.cells == 0) continue;
+      const int cells = pipe.cells * split_;
+      const double length = pipe.length / cells;
+      const auto flow_gap = [&](int point) {
+        return fine_flow[point] - (flow[point / split_] + flow[(point + split_ - 1) / split_]) / 2;
+      };
+      for (int cell = 0; cell < cells; ++cell) {
+        const double gap = fine_density[cell] - density[cell / split_];
+        const double left = flow_gap(cell);
+        const double right = flow_gap(cell + 1);
+        density_square += length * gap * gap;
+        flow_square += length * (left * left + left * right + right * right) / 3;
+      }
+      density += pipe.cells;
+      flow += pipe.cells + 1;
+      fine_density += cells;
+      fine_flow += cells + 1;
+    }
+    coarse.density_error = std::max(coarse.density_error, std::sqrt(density_square));
+    coarse.flow_error = std::max(coarse.flow_error, std::sqrt(flow_square));
+  }
+
+  void compare_pressures() {
+    for (Level& level : levels_) level.pressure = collect(level.run.record().pressure, comm_);
+    for (size_t index = 0; index + 1 < levels_.size(); ++index) {
+      Level& level = levels_[index];
+      for (size_t node = 0; node < level.pressure.size(); ++node) {
+        const double change = std::abs(level.pressure[node] - levels_[index + 1].pressure[node]);
+        level.pressure_change = std::max(level.pressure_change, change);
+      }
+    }
+  }
+
+  MPI_Comm comm_;
+  int split_;  ///< The cells that one becomes at each level.
+  std::deque<Level> levels_;
+};
+
+}  // namespace
+
+std::string converge(const model::Case& problem, int levels, Refine refine, MPI_Comm comm) {
+  Study study(problem, levels, refine, comm);
+  study.run();
+  std::string table;
+  model::on_root(comm, [&] { table = study.table(); });
+  return table;
+}
+
+}  // namespace linepack::api
