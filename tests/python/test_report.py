@@ -1,5 +1,6 @@
 """The report, in headless Chromium with the network off."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -128,3 +129,17 @@ def test_a_long_run_is_thinned_but_its_extremes_are_not(day, show, monkeypatch):
     page = show(day)
     assert "show 3 records" in page.inner_text("#about")
     assert "12 bar\n007 at 1 h" in page.inner_text("#figures")
+
+
+def test_gaslib_4197_with_every_step_recorded(simulate, show):
+    if "LINEPACK_TEST_DATA" not in os.environ:
+        pytest.skip("LINEPACK_TEST_DATA is not set")
+    case = Path(os.environ["LINEPACK_TEST_DATA"], "cases/gaslib-4197-day/case.toml")
+    coarse = ["mesh.cell_size=5 km", "time.step=5 min", "output.fields_every=never"]
+    page = show(simulate(case, "output.every=5 min", *coarse))
+    assert Path("out.html").stat().st_size < 20e6
+    # What keeps the page quick: it has no element for each of the 8,663 nodes and edges.
+    assert page.locator("*").count() < 4000
+    find(page, "source_10")
+    page.fill("#slider", "100")
+    assert readings(page)[0] == "80"

@@ -85,6 +85,8 @@ def _draw_part(graph: Any, share: float) -> Floats:
     # Turn the long side of the drawing along x.
     places -= places.mean()
     places *= np.exp(-0.5j * np.angle((places**2).sum()))
+    if np.ptp(places.imag) > np.ptp(places.real):
+        places *= 1j
     if places[0].real > 0:
         places = -places
     return np.column_stack([places.real, places.imag])

@@ -56,7 +56,7 @@ def draw(result: Result, quantity: str, time: float) -> Figure:
     axes = figure.subplots()
     axes.set_axis_off()
     axes.set_aspect("equal", adjustable="datalim")
-    axes.margins(0.07 if small else 0.02)
+    axes.margins(0.09 if small else 0.02)
 
     pieces = 12 if small else 2
     cuts = np.linspace(0, 1, pieces + 1)[:, None, None] * (end - start) + start
@@ -121,6 +121,11 @@ def _name_nodes(axes: Axes, nodes: xr.Dataset, places: Floats, on_lines: Floats)
     obstacles = axes.transData.transform(on_lines)
     taken: list[Bbox] = []
     sides = [(1, 1), (1, -1), (-1, 1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0)]
+
+    def clutter(box: Bbox) -> tuple[bool, int]:
+        sticks_out = box.x0 < axes.bbox.x0 or box.x1 > axes.bbox.x1
+        return sticks_out, box.padded(4).count_contains(obstacles)
+
     for node in np.argsort(-abs(nodes["outflow"].values), kind="stable"):
         text = axes.annotate(
             literal(nodes["node"].values[node]),
@@ -140,6 +145,6 @@ def _name_nodes(axes: Axes, nodes: xr.Dataset, places: Floats, on_lines: Floats)
         if not free:
             text.remove()
             continue
-        best = min(free, key=lambda at: centred.translated(*at).padded(4).count_contains(obstacles))
+        best = min(free, key=lambda shift: clutter(centred.translated(*shift)))
         text.set_position(tuple(best * 72 / axes.figure.dpi))
         taken.append(centred.translated(*best))

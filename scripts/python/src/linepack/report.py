@@ -189,6 +189,6 @@ def _figures(
         (
             "Mass balance",
             f"{error:.1e}" if error else "0",
-            "largest error, relative to the linepack",
+            "largest relative error",
         ),
     ]

@@ -19,7 +19,8 @@ class Unit:
         return np.asarray(np.divide(values, self.size), dtype=float)
 
     def text(self, value: float) -> str:
-        return f"{value / self.size:.5g} {self.name}"
+        shown = value / self.size
+        return f"{shown:.0f} {self.name}" if abs(shown) >= 1e4 else f"{shown:.5g} {self.name}"
 
 
 # By SI unit: the larger ones, each with the magnitude from which it is used.

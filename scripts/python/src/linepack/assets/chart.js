@@ -1,5 +1,7 @@
 // A chart of lines over time. Its caption gives their values at the cursor.
 
+const CHART_MARGIN = { left: 56, right: 20 };
+
 function ticks(low, high, most, steps = [1, 2, 5, 10]) {
   const least = (high - low) / most;
   const power = 10 ** Math.floor(Math.log10(least));
@@ -12,7 +14,9 @@ function ticks(low, high, most, steps = [1, 2, 5, 10]) {
 class Chart {
   // `limits` are bounds, drawn if they are near the lines; `onPick` gets a clicked time.
   constructor({ label, x = time, lines, limits = [] }, onPick) {
-    Object.assign(this, { x, lines, limits, cursor: x[0] });
+    Object.assign(this, { x, lines, limits });
+    // An element of its own, so that moving it redraws nothing.
+    this.cursor = element("div", { className: "cursor" });
     this.canvas = element("canvas", { role: "img", ariaLabel: label });
     this.readings = lines.map(() => element("span"));
     const keys = lines.map((line, k) => {
@@ -21,8 +25,9 @@ class Chart {
       return element("span", {}, swatch, lines.length > 1 ? `${line.name} ` : "", this.readings[k]);
     });
     const caption = element("figcaption", {}, element("strong", {}, label), ...keys);
-    this.figure = element("figure", {}, caption, this.canvas);
-    this.canvas.hidden = x.length < 2;
+    const plot = element("div", { className: "plot", hidden: x.length < 2 }, this.canvas, this.cursor);
+    this.figure = element("figure", {}, caption, plot);
+    new ResizeObserver(() => plot.clientWidth && this.draw()).observe(plot);
     this.canvas.onpointerdown = this.canvas.onpointermove = (event) => {
       if (event.buttons === 1) onPick(this.timeAt(event.offsetX));
     };
@@ -39,15 +44,16 @@ class Chart {
   }
 
   show(cursor) {
-    this.cursor = cursor;
     const at = nearest(this.x, cursor);
     this.lines.forEach((line, k) => (this.readings[k].textContent = number(line.y[at])));
-    if (!this.canvas.hidden) this.draw();
+    const share = (this.x[at] - this.x[0]) / (this.x.at(-1) - this.x[0]);
+    const { left, right } = CHART_MARGIN;
+    this.cursor.style.left = `calc(${left}px + ${share} * (100% - ${left + right}px))`;
   }
 
   draw() {
     const { context, width, height } = freshContext(this.canvas);
-    const [left, right, top, bottom] = [54, width - 14, 6, height - 20];
+    const [left, right, top, bottom] = [CHART_MARGIN.left, width - CHART_MARGIN.right, 6, height - 20];
     const [first, last] = [this.x[0], this.x.at(-1)];
     const across = (t) => left + ((t - first) / (last - first)) * (right - left);
     const up = (y) => bottom - ((y - this.low) / (this.high - this.low)) * (bottom - top);
@@ -73,7 +79,6 @@ class Chart {
       rule(across(t), top, across(t), bottom, "#e9edf0");
       context.fillText(`${number(t, 8)} ${units.time}`, across(t), height - 5);
     }
-    rule(across(this.cursor), top, across(this.cursor), bottom, "#7b8794");
 
     context.setLineDash([5, 4]);
     for (const limit of this.limits)

@@ -211,7 +211,6 @@ function connectControls() {
     player = player ? null : setInterval(step, Math.min(500, (10000 * stride) / time.length));
     target.textContent = player ? "Pause" : "Play";
   };
-  addEventListener("resize", () => setRecord(map.record));
 }
 
 byId("about").textContent = data.about;
