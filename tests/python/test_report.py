@@ -64,7 +64,12 @@ def test_the_headline_and_the_tables(day, show):
     page = show(day)
     figures = page.locator("#figures strong").all_inner_texts()
     assert figures == ["54 bar", "70 bar", "2", "404 t", "125 kg/s", "1.0e-05"]
-    assert page.locator("#violations td").all_inner_texts()[4:] == ["_$a^$", "min 59.5", "1.5", "3"]
+    assert page.locator("#violations td").all_inner_texts()[4:] == [
+        "_$a^$",
+        "min 59.5",
+        "1.5",
+        "3 h",
+    ]
     # From 1 to 5 MW in four hours.
     compressor = page.locator("#compressors td").all_inner_texts()
     assert compressor == ["c1", "holding, max power", "5", "12"]

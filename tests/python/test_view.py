@@ -9,7 +9,7 @@ import sample
 from numpy.testing import assert_allclose
 
 import linepack
-from linepack import charts, network_map, summary
+from linepack import charts, network_map, summary, units
 
 PLOTS = [["map"], ["series"], ["profile", "--pipe", "p1"], ["linepack"], ["ledger"]]
 
@@ -55,6 +55,14 @@ def test_equipment_states_are_named(day, plotted):
     assert {"Shaft power [MW]", "holding", "max_power"} <= set(texts)
 
 
+@pytest.mark.parametrize(
+    ("seconds", "text"),
+    [(0.25, "0.25 s"), (900, "15 min"), (65400, "18 h 10 min"), (7290, "2.025 h")],
+)
+def test_times_are_shown_in_suitable_units(seconds, text):
+    assert units.suited("s", seconds).text(seconds) == text
+
+
 def test_the_balances_and_totals(day):
     result = linepack.open(day)
     _, error, _, left_over = charts.ledger(result.ledger)
@@ -63,7 +71,7 @@ def test_the_balances_and_totals(day):
     assert_allclose(left_over.lines["left over"], 2 * np.arange(5))
     stored, flows = charts.linepack(result, summary.scan(result.nodes))
     assert_allclose(stored.lines["linepack"], 400 + np.arange(5))
-    assert (flows.lines["supply"][1], flows.lines["demand"][1]) == (60, 50)
+    assert (flows.lines["inflow"][1], flows.lines["outflow"][1]) == (60, 50)
 
 
 def test_the_map_has_the_colours_and_arrows_of_the_chosen_time(day):

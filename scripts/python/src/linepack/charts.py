@@ -71,7 +71,7 @@ def history(quantity: xr.DataArray) -> Chart:
 
 
 def linepack(result: Result, summary: Summary) -> list[Chart]:
-    totals = {"supply": summary.supply, "demand": summary.demand}
+    totals = {"inflow": summary.entering, "outflow": summary.leaving}
     return [
         chart("linepack", "kg", result.ledger["time"], {"linepack": result.ledger["mass"].values}),
         chart("mass flow", "kg/s", result.nodes["time"], totals),

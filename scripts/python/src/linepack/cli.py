@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import textwrap
 from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from pathlib import Path
@@ -62,7 +63,7 @@ def _series(result: Result, options: argparse.Namespace) -> None:
         options.node = list(result.nodes["node"].values[lowest])
         title = "the nodes of lowest pressure"
     else:
-        title = "history"
+        title = "history of " + textwrap.shorten(", ".join(options.node or options.edge), 60)
     drawn = [charts.history(quantity) for quantity in _histories(result, options)]
     plots.save(plots.draw(result, title, drawn), options.output)
 
@@ -77,7 +78,7 @@ def _profile(result: Result, options: argparse.Namespace) -> None:
 
 def _linepack(result: Result, options: argparse.Namespace) -> None:
     drawn = charts.linepack(result, summary.scan(result.nodes))
-    plots.save(plots.draw(result, "linepack, supply and demand", drawn), options.output)
+    plots.save(plots.draw(result, "linepack, total inflow and outflow", drawn), options.output)
 
 
 def _ledger(result: Result, options: argparse.Namespace) -> None:
@@ -150,7 +151,7 @@ def _parser() -> argparse.ArgumentParser:
     drawing.add_argument("--time", type=_time, help="such as 6h; default: the last record")
     series = add("series", _series, "nodes or edges through time")
     profile = add("profile", _profile, "pressure, flow, velocity and Mach number along the pipes")
-    add("linepack", _linepack, "the stored gas, with supply and demand")
+    add("linepack", _linepack, "the stored gas, with total inflow and outflow")
     add("ledger", _ledger, "the balances of mass and energy")
     table = add("csv", _csv, "a table for a spreadsheet; default: all node pressures", (".csv",))
     table.add_argument("--decimal-comma", action="store_true", help="and semicolons between cells")

@@ -57,6 +57,9 @@ def _lay_out(network: Network) -> Floats:
     places = np.zeros((network.node_count, 2))
     for part, drawing in zip(parts, _shelve(drawings), strict=True):
         places[part] = drawing
+    # Cases tend to begin with the supply, and a drawing is read from the left.
+    if network.start.size and places[network.start[0], 0] > places[:, 0].mean():
+        places[:, 0] *= -1
     return places
 
 
@@ -87,8 +90,6 @@ def _draw_part(graph: Any, share: float) -> Floats:
     places *= np.exp(-0.5j * np.angle((places**2).sum()))
     if np.ptp(places.imag) > np.ptp(places.real):
         places *= 1j
-    if places[0].real > 0:
-        places = -places
     return np.column_stack([places.real, places.imag])
 
 

@@ -111,9 +111,9 @@ def _draw_arrows(axes: Axes, start: Floats, end: Floats, flow: Floats) -> None:
     shown = (abs(flow) > 1e-6 * abs(flow).max(initial=0)) & (span > 0)
     heading = (end - start)[shown] * (np.sign(flow[shown]) / span[shown])[:, None]
     x, y = ((start + end) / 2)[shown].T
-    head: dict[str, Any] = {"headwidth": 9, "headlength": 10, "headaxislength": 8, "width": 0.012}
-    head |= {"pivot": "mid", "units": "inches", "scale": 1 / 0.12, "color": "0.15", "zorder": 3}
-    axes.quiver(x, y, heading[:, 0], heading[:, 1], **head)
+    head: dict[str, Any] = {"headwidth": 11, "headlength": 12, "headaxislength": 10, "width": 0.012}
+    head |= {"pivot": "mid", "units": "inches", "scale": 1 / 0.14, "color": "0.15", "zorder": 3}
+    axes.quiver(x, y, heading[:, 0], heading[:, 1], ec="white", lw=0.5, **head)
 
 
 def _name_nodes(axes: Axes, nodes: xr.Dataset, places: Floats, on_lines: Floats) -> None:

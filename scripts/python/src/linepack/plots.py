@@ -15,7 +15,7 @@ from .result import Result
 
 FORMATS = (".png", ".svg", ".pdf")
 ALERT = "#c1121f"
-DASHES = ("-", "--", ":", "-.")
+DASHES = ("-", (0, (4, 4)), ":", "-.")
 MOST_MARKS = 30
 
 

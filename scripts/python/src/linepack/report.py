@@ -69,6 +69,7 @@ def _content(result: Result) -> dict[str, Any]:
         "palette": [to_hex(network_map.COLOURS(share)) for share in np.linspace(0, 1, 64)],
         "lineColours": charts.LINE_COLOURS,
         "time": clock.of(time[kept]).tolist(),
+        "timeText": [clock.text(moment) for moment in time[kept]],
         "nodes": {
             "id": nodes["node"].values.tolist(),
             "x": _packed(places[:, 0] / (places.max() or 1)),
@@ -106,6 +107,7 @@ def _content(result: Result) -> dict[str, Any]:
             "below": violations["below"].values.tolist(),
             "bound": bar.of(violations["bound"]).tolist(),
             "first": clock.of(violations["first_time"]).tolist(),
+            "firstText": [clock.text(moment) for moment in violations["first_time"].values],
             "excess": bar.of(violations["excess"]).tolist(),
         },
         "charts": [_chart(chart) for chart in overall] if time.size > 1 else [],
@@ -182,9 +184,9 @@ def _figures(
         ("Nodes out of bounds", f"{outside:,}", f"of {bounded:,} with bounds"),
         ("Final linepack", mass.text(stored[-1]), f"{mass.text(stored[0])} at the start"),
         (
-            "Peak demand",
-            f"{scan.demand.max():.5g} kg/s",
-            f"peak supply {scan.supply.max():.5g} kg/s",
+            "Peak outflow",
+            f"{scan.leaving.max():.5g} kg/s",
+            f"peak inflow {scan.entering.max():.5g} kg/s",
         ),
         (
             "Mass balance",

@@ -17,8 +17,8 @@ BOUND_TOLERANCE = 1e-9
 class Summary:
     lowest: Floats  # pressure, per node
     highest: Floats
-    supply: Floats  # mass flow, per record
-    demand: Floats
+    entering: Floats  # mass flow, per record
+    leaving: Floats
     violations: xr.Dataset
 
 
@@ -46,14 +46,14 @@ def scan(nodes: xr.Dataset) -> Summary:
     limit = bounds(nodes)
     lowest, highest = np.full(limit.shape[1], np.inf), np.full(limit.shape[1], -np.inf)
     first_time = np.full(limit.shape, np.nan)
-    supply: list[float] = []
-    demand: list[float] = []
+    entering: list[float] = []
+    leaving: list[float] = []
     for block in blocks(nodes):
         pressure, outflow = block["pressure"].values, block["outflow"].values
         lowest = np.minimum(lowest, pressure.min(axis=0))
         highest = np.maximum(highest, pressure.max(axis=0))
-        supply.extend(np.maximum(-outflow, 0).sum(axis=1))
-        demand.extend(np.maximum(outflow, 0).sum(axis=1))
+        entering.extend(np.maximum(-outflow, 0).sum(axis=1))
+        leaving.extend(np.maximum(outflow, 0).sum(axis=1))
         for side, beyond in enumerate(outside(pressure, limit)):
             new = beyond.any(axis=0) & np.isnan(first_time[side])
             first_time[side, new] = block["time"].values[beyond.argmax(axis=0)[new]]
@@ -70,4 +70,4 @@ def scan(nodes: xr.Dataset) -> Summary:
             "excess": ("violation", worst[sides, places], {"units": "Pa"}),
         }
     )
-    return Summary(lowest, highest, np.array(supply), np.array(demand), violations)
+    return Summary(lowest, highest, np.array(entering), np.array(leaving), violations)

@@ -20,12 +20,14 @@ class Unit:
 
     def text(self, value: float) -> str:
         shown = value / self.size
+        if self.name == "h" and value > 0 and value % 60 == 0 and value % 3600:
+            return f"{value // 3600:.0f} h {value % 3600 / 60:.0f} min"
         return f"{shown:.0f} {self.name}" if abs(shown) >= 1e4 else f"{shown:.5g} {self.name}"
 
 
 # By SI unit: the larger ones, each with the magnitude from which it is used.
 LARGER: dict[str, list[tuple[float, Unit]]] = {
-    "Pa": [(1e4, Unit("bar", 1e5))],
+    "Pa": [(1e4, Unit("mbar", 100)), (2e5, Unit("bar", 1e5))],
     "s": [(600, Unit("min", 60)), (7200, Unit("h", 3600)), (10 * 86400, Unit("d", 86400))],
     "m": [(2e3, Unit("km", 1e3))],
     "kg": [(1e4, Unit("t", 1e3))],

@@ -87,7 +87,7 @@ class Chart {
     context.lineJoin = "round";
     this.lines.forEach((line, k) => {
       // The second line often lies on the first.
-      context.setLineDash(k === 1 ? [6, 3] : []);
+      context.setLineDash(k === 1 ? [5, 6] : []);
       context.strokeStyle = data.lineColours[k];
       context.beginPath();
       this.x.forEach((t, at) => context.lineTo(across(t), up(line.y[at])));

@@ -21,7 +21,7 @@ function setRecord(record) {
   map.record = record;
   map.refresh();
   slider.value = record;
-  byId("now").textContent = `${number(time[record])} ${units.time}`;
+  byId("now").textContent = data.timeText[record];
   showFacts();
   for (const chart of [...details, ...lasting]) chart.show(time[record]);
 }
@@ -114,7 +114,7 @@ function showScale() {
   map.quantity = byId("colour").value;
   const byFlow = map.quantity === "flow";
   const { value } = map.scales[map.quantity];
-  const labels = [0, 0.5, 1].map((share) => number(value(share), byFlow ? 3 : 5));
+  const labels = [0, 0.5, 1].map((share) => number(value(share), byFlow ? 3 : 4));
   byId("ticks").replaceChildren(...labels.map((label) => element("span", {}, label)));
   byId("ramp").style.background = `linear-gradient(to right, ${data.palette})`;
   byId("scale-unit").textContent = byFlow ? "kg/s" : units.pressure;
@@ -138,7 +138,7 @@ function table(headings, count, cellsOf) {
 }
 
 function showViolations() {
-  const { node: index, below, bound, first, excess } = data.violations;
+  const { node: index, below, bound, first, firstText, excess } = data.violations;
   const say = (words) => byId("violations").append(element("p", {}, words));
   if (!index.length) {
     const bounded = [nodes.lower, nodes.upper].some((limits) => limits.some(Number.isFinite));
@@ -148,12 +148,12 @@ function showViolations() {
   const all = `the worst ${count} of ${index.length}; “linepack-view csv --table violations” lists all`;
   say(`Bounds that the records cross, ${count < index.length ? all : "worst first"}.`);
   const unit = units.pressure;
-  const headings = ["Node", `Bound [${unit}]`, `Worst excess [${unit}]`, `First at [${units.time}]`];
+  const headings = ["Node", `Bound [${unit}]`, `Worst excess [${unit}]`, "First at"];
   const cellsOf = (k) => [
     link(node(index[k]), time.findIndex((t) => t >= first[k])),
     `${below[k] ? "min" : "max"} ${number(bound[k])}`,
     number(excess[k], 4),
-    number(first[k]),
+    firstText[k],
   ];
   byId("violations").append(table(headings, count, cellsOf));
 }
@@ -170,6 +170,8 @@ function showCompressors() {
     const work = time.length > 1 ? number(megawattHours[q], 4) : "–";
     return [link(edge(index[q])), spaced(states.join(", ")), number(peak[q], 4), work];
   };
+  if (time.length > 1)
+    byId("compressors").append(element("p", {}, "Work is the trapezoidal sum over the records."));
   byId("compressors").append(table(headings, compressors.length, cellsOf));
   if (!compressors.some((q) => peak[q] > 0)) return;
   const y = time.map((_, t) => compressors.reduce((sum, q) => sum + valueOf(equipment.power, q, t), 0));
