@@ -10,15 +10,6 @@
 #include "linepack/error.hpp"
 
 namespace linepack {
-namespace {
-
-void require_usable(const std::string& id, double value, bool positive) {
-  if (std::isfinite(value) && (value > 0 || !positive)) return;
-  throw Error(Fault::bad_input, fmt::format("\"{}\": {} is not a {} number", id, value,
-                                            positive ? "positive, finite" : "finite"));
-}
-
-}  // namespace
 
 struct Simulation::Parts {
   std::shared_ptr<void> petsc = api::share_petsc();
@@ -55,7 +46,6 @@ double Simulation::flow(const std::string& edge) { return parts_->solver->flow(e
 
 void Simulation::set_boundary(const std::string& node, Boundary kind, double value) {
   const bool is_pressure = kind == Boundary::pressure;
-  require_usable(node, value, is_pressure);
   parts_->solver->set_boundary(
       node, is_pressure ? model::BoundaryKind::pressure : model::BoundaryKind::outflow,
       kind == Boundary::inflow ? -value : value);
@@ -64,7 +54,6 @@ void Simulation::set_boundary(const std::string& node, Boundary kind, double val
 void Simulation::set_set_point(const std::string& edge, SetPoint kind, double value) {
   constexpr std::array kinds{model::SetPoint::ratio, model::SetPoint::outlet_pressure,
                              model::SetPoint::inlet_pressure, model::SetPoint::flow};
-  require_usable(edge, value, kind != SetPoint::flow);
   parts_->solver->set_set_point(edge, kinds.at(static_cast<int>(kind)), value);
 }
 

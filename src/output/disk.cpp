@@ -55,8 +55,9 @@ void remove_file(const std::filesystem::path& file) {
   }
 }
 
-Descriptor::Descriptor(const std::filesystem::path& file, int flags, std::filesystem::path name)
-    : name_(name.empty() ? file : std::move(name)),
+Descriptor::Descriptor(const std::filesystem::path& file, int flags,
+                       const std::filesystem::path& name)
+    : name_(name.empty() ? file : name),
       number_(open(file.c_str(), flags | O_CLOEXEC, read_and_write)),
       writes_((flags & O_ACCMODE) != O_RDONLY) {
   if (number_ < 0) fail(errno);

@@ -20,7 +20,7 @@ void remove_file(const std::filesystem::path& file);
 class Descriptor {
  public:
   /// `flags` are those of open(2). Failures are blamed on `name`, if there is one.
-  Descriptor(const std::filesystem::path& file, int flags, std::filesystem::path name = {});
+  Descriptor(const std::filesystem::path& file, int flags, const std::filesystem::path& name = {});
   Descriptor(const Descriptor&) = delete;
   Descriptor& operator=(const Descriptor&) = delete;
   ~Descriptor();

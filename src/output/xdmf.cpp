@@ -21,14 +21,16 @@ constexpr std::string_view mesh = R"(<Grid Name="pipes" GridType="Uniform">
   <DataItem Format="HDF" NumberType="Int" Precision="8" Dimensions="{cells} 2">{file}:{segments}</DataItem>
  </Topology>
  <Geometry GeometryType="XY">
-  <DataItem Format="HDF" Precision="8" Dimensions="{points} 2">{file}:{places}</DataItem>
+  <DataItem Format="HDF" NumberType="Float" Precision="8" Dimensions="{points} 2">{file}:{places}</DataItem>
  </Geometry>
 )";
 
+// The row is selected twice. ParaView's older reader takes the nested items. Its Xdmf3 readers drop
+// an attribute that is a "HyperSlab", but pass over this other spelling and take the text.
 constexpr std::string_view attribute = R"( <Attribute Name="{name}" Center="{center}">
-  <DataItem ItemType="HyperSlab" Dimensions="{width}">
+  <DataItem ItemType="Hyperslab" Format="HDF" NumberType="Float" Precision="8" Dimensions="{width}">{file}:/fields/{name}|{row} 0:1 1:1 {width}:{rows} {width}
    <DataItem Format="XML" NumberType="Int" Dimensions="3 2">{row} 0 1 1 1 {width}</DataItem>
-   <DataItem Format="HDF" Precision="8" Dimensions="{rows} {width}">{file}:/fields/{name}</DataItem>
+   <DataItem Format="HDF" NumberType="Float" Precision="8" Dimensions="{rows} {width}">{file}:/fields/{name}</DataItem>
   </DataItem>
  </Attribute>
 )";

@@ -1,9 +1,8 @@
 #include "output/result_file.hpp"
 
 #include <fcntl.h>
+#include <fmt/format.h>
 #include <unistd.h>
-
-#include <fstream>
 
 #include "model/collective.hpp"
 #include "support/catch.hpp"

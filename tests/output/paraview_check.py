@@ -1,0 +1,40 @@
+#!/usr/bin/python3
+"""Compares what ParaView's readers find in FILE.xdmf with the result FILE.h5 beside it."""
+
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+from paraview import servermanager, simple
+from paraview.vtk.util.numpy_support import vtk_to_numpy
+
+
+def compare(reader, fields):
+    times = fields["time"][()]
+    np.testing.assert_allclose(reader.TimestepValues or times[:1], times)
+    for row, time in enumerate(times):
+        reader.UpdatePipeline(time)
+        grid = servermanager.Fetch(reader)
+        points = vtk_to_numpy(grid.GetPoints().GetData())
+        np.testing.assert_allclose(points[:, :2], fields["points"][()], rtol=1e-6)
+        ends = vtk_to_numpy(grid.GetCells().GetConnectivityArray())
+        np.testing.assert_array_equal(ends, fields["segments"][()].ravel())
+        for name in ("pressure", "density", "mass_flow"):
+            data = grid.GetPointData() if name == "mass_flow" else grid.GetCellData()
+            np.testing.assert_array_equal(vtk_to_numpy(data.GetArray(name)), fields[name][row])
+
+
+def main():
+    xdmf = Path(sys.argv[1]).resolve()
+    readers = {"XDMFReader": "FileNames", "Xdmf3ReaderS": "FileName", "Xdmf3ReaderT": "FileName"}
+    present = {name: key for name, key in readers.items() if hasattr(simple, name)}
+    assert present, "this ParaView has no XDMF reader"
+    with h5py.File(xdmf.with_suffix(".h5")) as result:
+        for name, key in present.items():
+            compare(getattr(simple, name)(**{key: [str(xdmf)]}), result["fields"])
+            print(f"{name} agrees at all {len(result['fields/time'])} times")
+
+
+if __name__ == "__main__":
+    main()
