@@ -14,6 +14,19 @@ std::string counted(size_t count, std::string_view noun) {
   return text;
 }
 
+/// Breaks a long list after its commas, under the column where it starts.
+std::string wrapped(std::string_view list) {
+  constexpr size_t width = 110;
+  std::string text;
+  while (list.size() > width) {
+    const size_t comma = std::min(list.rfind(", ", width), list.find(", ", width));
+    if (comma == std::string_view::npos) break;
+    text += fmt::format("{}\n{:<10}", list.substr(0, comma + 1), "");
+    list.remove_prefix(comma + 2);
+  }
+  return text.append(list);
+}
+
 std::string span_of(double seconds) {
   if (std::abs(seconds) >= 3600) return fmt::format("{:g} h", seconds / 3600);
   return fmt::format("{:g} s", seconds);
@@ -134,7 +147,7 @@ std::string describe(const Loaded& loaded) {
   const model::SignalEvaluator signals(problem.curves);
   std::string text;
   const auto line = [&](std::string_view label, const std::string& content) {
-    text += fmt::format("{:<9} {}\n", label, content);
+    text += fmt::format("{:<9} {}\n", label, wrapped(content));
   };
   line("network", describe_size(problem));
   line("edges", describe_edges(problem, signals));

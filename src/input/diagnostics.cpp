@@ -66,7 +66,7 @@ std::vector<std::string> Diagnostics::ignored() const {
   for (const auto& [file, counts] : ignored_) {
     std::vector<std::string> items;
     for (const auto& [what, count] : counts) {
-      items.push_back(count == 1 ? what : fmt::format("{} ({} times)", what, count));
+      items.push_back(count == 1 ? what : fmt::format("{} ({})", what, count));
     }
     lines.push_back(sentence({file, 0}, "", join(items, ", ")));
   }

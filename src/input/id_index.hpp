@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "input/text/words.hpp"
+
 namespace linepack::input {
 
 /// Finds positions in a list of ids. It holds no second copy of them, which a map would, and so
@@ -15,11 +17,13 @@ class IdIndex {
 
   explicit IdIndex(std::vector<std::string>& ids) : ids_(&ids) {}
 
-  [[nodiscard]] int find(std::string_view id) const { return slots_[slot(id)]; }
+  [[nodiscard]] int find(std::string_view id) const {
+    return slots_[all_ascii(id) ? slot(id) : slot(composed(id))];
+  }
 
   /// Appends an id that is not there yet.
   int add(std::string_view id) {
-    ids_->emplace_back(id);
+    ids_->push_back(all_ascii(id) ? std::string(id) : composed(id));
     const int count = static_cast<int>(ids_->size());
     const bool crowded = 2 * ids_->size() > slots_.size();
     if (crowded) slots_.assign(2 * slots_.size(), missing);

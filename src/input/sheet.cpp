@@ -33,7 +33,8 @@ std::string unit_of_cell(std::string_view cell) {
 
 /// Whether this is the row of units that some tables have below their header.
 bool holds_units(const CsvRows& row) {
-  int units = 0;
+  // Short ids can look like units, so one alone proves little, unless the row has no id or time.
+  int units = row[0].empty() ? 2 : 0;
   for (const auto cell : row.cells()) {
     if (cell.empty() || cell == "-" || cell == "[-]") continue;
     if (all_digits(cell) || !is_unit(unit_of_cell(cell))) return false;
@@ -49,14 +50,18 @@ bool is_time(std::string_view cell) {
          read_date(cell).any() || read_clock(cell);
 }
 
+/// The name without what round brackets add: "length (furlong)" is still the length.
+std::string key_of(std::string_view name) { return fold(name.substr(0, name.find('('))); }
+
 bool heads_series(const CsvRows& row) {
   if (row.width() < 2 || is_time(row[0])) return false;
   CsvRows below = row.rest();
-  return below.next() && (!holds_units(below) || below.next()) && is_time(below[0]);
+  if (!below.next() || (holds_units(below) && !below.next())) return false;
+  for (size_t i = 1; i < row.width(); ++i) {
+    if (names_time(parse_heading(row[i]).name) && is_time(below[i])) return true;
+  }
+  return is_time(below[0]);
 }
-
-/// The name without what round brackets add: "length (furlong)" is still the length.
-std::string key_of(std::string_view name) { return fold(name.substr(0, name.find('('))); }
 
 CsvRows find_header(const Text& text, const Names& required) {
   auto header = find_row(text, [&](const CsvRows& row) {
@@ -82,7 +87,13 @@ std::vector<Sheet::Column> read_columns(CsvRows& rows) {
   for (size_t i = 0; i < rows.width(); ++i) columns.push_back(parse_heading(rows[i]));
   if (CsvRows below = rows.rest(); below.next() && holds_units(below)) {
     for (size_t i = 0; i < columns.size(); ++i) {
-      if (columns[i].unit.empty() && below[i] != "-") columns[i].unit = unit_of_cell(below[i]);
+      const std::string unit = unit_of_cell(below[i]);
+      if (unit.empty() || unit == "-") continue;
+      if (!columns[i].unit.empty() && fold(columns[i].unit) != fold(unit)) {
+        throw Unreadable(below.place(), fmt::format("the unit {} contradicts the heading {}",
+                                                    quote(unit), quote(rows[i])));
+      }
+      columns[i].unit = unit;
     }
     rows.next();
   }
@@ -90,6 +101,11 @@ std::vector<Sheet::Column> read_columns(CsvRows& rows) {
 }
 
 }  // namespace
+
+bool names_time(std::string_view heading) {
+  const std::string key = key_of(heading);
+  return key == "time" || key == "date" || key == "datetime" || key == "timestamp";
+}
 
 void NumberReader::weigh_evidence() {
   weighed_ = true;

@@ -19,6 +19,9 @@ struct CsvOptions {
   std::string encoding;
 };
 
+/// Whether a column of this name holds times or dates wherever it stands.
+bool names_time(std::string_view heading);
+
 /// Reads the numbers of a table in the notation that its unambiguous cells show.
 class NumberReader {
  public:

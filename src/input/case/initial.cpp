@@ -50,8 +50,10 @@ void read_profiles(const Section& pipes, SignalReader& signals, Draft& draft) {
       profiles.push_back(all[latest[edge]]);
       draft.profile_places.push_back(places[latest[edge]]);
     } else if (draft.problem.edges[edge].type == model::EdgeType::pipe) {
-      pipes.fault("", fmt::format("pipe {} has no start; every pipe needs one",
-                                  quote(draft.problem.edge_ids[edge])));
+      const Place place =
+          pipes.exists() || places.empty() ? pipes.place() : Place{places[0].file, 0};
+      draft.diagnostics.fault(place, "pipe " + quote(draft.problem.edge_ids[edge]),
+                              "has no starting profile; every pipe needs one");
     }
   }
 }

@@ -165,7 +165,7 @@ Signal SignalReader::column(Series& series, size_t column, const Expected& expec
     return draft_->resolve(quantity.unit, expected.height, sheet.header())(quantity.number);
   });
   curve.kind = kind;
-  if (curve.values.empty()) refuse("column {} has no usable values", quote(name));
+  if (curve.values.empty()) refuse("{} has no values", quote(name));
   const bool spans = expected.variable == "t" && expected.states.empty();
   return columns_[use] = draft_->add_curve(std::move(curve), {sheet.header().file, 0}, spans);
 }
@@ -190,8 +190,8 @@ Signal SignalReader::compound(const Section& table, const Expected& expected) {
   if (form == 2) {
     Series& source = series(*table.find("csv"), expected.variable);
     const auto name = table.text("column");
-    if (!name && source.sheet().columns().size() != 2) refuse("`column` must name a column");
-    signal = column(source, name ? source.column(*name) : 1, expected, unit,
+    if (!name && source.signals().size() != 1) refuse("`column` must name a column");
+    signal = column(source, name ? source.column(*name) : source.signals()[0], expected, unit,
                     interpolation(table, expected));
   }
   if (const auto scale = read(table, "scale", {.variable = expected.variable})) {
@@ -225,9 +225,8 @@ void SignalReader::read_wide(const Section& parent, std::string_view key) {
     const auto& columns = source.sheet().columns();
     NodeFinder find_node(*draft_);
     bool any = false;
-    for (size_t i = 1; i < columns.size(); ++i) {
+    for (const size_t i : source.signals()) {
       const Sheet::Column& heading = columns[i];
-      if (heading.name.empty()) continue;
       const std::string item = "column " + quote(heading.name);
       const int found = find_node(heading.name);
       // With a unit that fits, a column is meant for a node; any other may be a remark.

@@ -58,8 +58,14 @@ class JsonObject {
     const Value* const group = find(names);
     if (group == nullptr || (group->kind == Value::Kind::list && group->items.empty())) return;
     const Section entries(group, group->key, group->place, draft_->diagnostics);
-    for (const Value& item : entries.items()) {
-      draft_->diagnostics.attempt(item.place, entries.name(item.key), [&] { read(item); });
+    std::vector<const Value*> items;
+    for (const Value& item : entries.items()) items.push_back(&item);
+    // Julia writes keys in no order, so they are taken by their numbers.
+    std::sort(items.begin(), items.end(), [](const Value* a, const Value* b) {
+      return a->key.size() != b->key.size() ? a->key.size() < b->key.size() : a->key < b->key;
+    });
+    for (const Value* item : items) {
+      draft_->diagnostics.attempt(item->place, entries.name(item->key), [&] { read(*item); });
     }
   }
 

@@ -26,7 +26,7 @@ bool starts_edge(const CsvRows& row) {
 }
 
 long node_number(std::string_view text) {
-  const double number = parse_number(text);
+  const double number = read_number(text).with_point.value_or(0);
   if (number < 1 || number > 1e15 || number != std::floor(number)) {
     refuse("node {} must be a positive whole number", quote(text));
   }
@@ -46,7 +46,14 @@ MorgenRow parse_row(const CsvRows& cells, NumberReader& number) {
            cells.width());
   }
   MorgenRow row{cells.place(), letter[0], node_number(cells[1]), node_number(cells[2])};
-  for (size_t i = 0; pipe && i < row.numbers.size(); ++i) row.numbers.at(i) = number(cells[3 + i]);
+  const Names names{"length", "diameter", "height difference", "roughness"};
+  for (size_t i = 0; pipe && i < names.size(); ++i) {
+    try {
+      row.numbers.at(i) = number(cells[3 + i]);
+    } catch (const Refusal& refusal) {
+      refuse("{} {}", names[i], refusal.what());
+    }
+  }
   return row;
 }
 

@@ -9,22 +9,14 @@ Series::Series(Text text, const std::string& variable, const CsvOptions& options
       text_(std::move(text)),
       sheet_(text_, {}, options, draft.diagnostics),
       used_(sheet_.columns().size()) {
-  const auto& columns = sheet_.columns();
-  for (size_t i = 0; i < columns.size(); ++i) {
-    sheet_.consult(i);
-    if (i == 0 || columns[i].name.empty()) continue;
-    const auto enter = [i](auto& index, const std::string& name) {
-      if (const auto [at, fresh] = index.emplace(name, i); !fresh) at->second = twice;
-    };
-    enter(by_name_, columns[i].name);
-    enter(by_folded_name_, fold(columns[i].name));
-  }
   knots_.variable = variable;
+  sort_columns();
+  const Sheet::Column& heading = sheet_.columns()[knot_column_];
   const Dimension dimension = variable == "t" ? Dimension::time : Dimension::length;
   // The heading of dates may hold anything in its brackets, such as [dd.mm.yyyy].
   std::optional<Unit> unit;
-  if (is_unit(columns[0].unit, dimension)) unit = sheet_.unit(0, dimension);
-  const std::string item = "column " + quote(columns[0].name);
+  if (is_unit(heading.unit, dimension)) unit = sheet_.unit(knot_column_, dimension);
+  const std::string item = "column " + quote(heading.name);
   while (sheet_.next()) {
     try {
       append(knots_, read_knot(unit), 0);
@@ -38,6 +30,31 @@ Series::Series(Text text, const std::string& variable, const CsvOptions& options
   }
 }
 
+void Series::sort_columns() {
+  const auto& columns = sheet_.columns();
+  std::vector<size_t> times;
+  for (size_t i = 0; i < columns.size() && knots_.variable == "t"; ++i) {
+    if (names_time(columns[i].name)) times.push_back(i);
+  }
+  if (!times.empty() && !is_unit(columns[0].unit, Dimension::time)) knot_column_ = times[0];
+  // Of a date and a time, the latter is the time of day unless it has a unit.
+  if (const auto date = sheet_.find("date"), time = sheet_.find("time"); date && time) {
+    const bool apart = !is_unit(columns[*time].unit, Dimension::time);
+    knot_column_ = apart ? *date : *time;
+    if (apart) clock_column_ = time;
+  }
+  for (size_t i = 0; i < columns.size(); ++i) {
+    sheet_.consult(i);
+    if (i == knot_column_ || i == clock_column_ || columns[i].name.empty()) continue;
+    signals_.push_back(i);
+    const auto enter = [i](auto& index, const std::string& name) {
+      if (const auto [at, fresh] = index.emplace(name, i); !fresh) at->second = twice;
+    };
+    enter(by_name_, columns[i].name);
+    enter(by_folded_name_, fold(columns[i].name));
+  }
+}
+
 std::string_view Series::keep(std::string_view cell) {
   const std::string& text = text_.content;
   const std::less<> before;
@@ -48,19 +65,25 @@ std::string_view Series::keep(std::string_view cell) {
 
 /// The row's time, if it is written as a date or as on a clock.
 std::optional<double> Series::read_moment() {
-  const std::string_view cell = sheet_[0];
+  const std::string_view cell = sheet_[knot_column_];
   const auto& start = draft_->conventions.start_date;
-  if (auto date = start || !all_digits(cell) ? sheet_.date(0) : std::nullopt) {
-    const auto& [name, unit] = sheet_.columns()[0];
+  if (auto date = start || !all_digits(cell) ? sheet_.date(knot_column_) : std::nullopt) {
+    const auto& [name, unit] = sheet_.columns()[knot_column_];
     const bool in_utc =
         lower(unit) == "utc" || fold(name).ends_with("utc") || fold(name).ends_with("(utc)");
     if (in_utc && !date->offset) date->offset = 0;
+    if (clock_column_) {
+      const auto clock = read_clock(sheet_[*clock_column_]);
+      if (!clock) refuse("{} is no time of day, such as 06:30", quote(sheet_[*clock_column_]));
+      date->seconds = 86400 * std::floor(date->seconds / 86400) + *clock;
+    }
     try {
       return seconds_since(start, *date);
     } catch (const Refusal& refusal) {
       throw Unreadable(sheet_.place(), refusal.what());
     }
   }
+  if (clock_column_) refuse("{} is no date; write it like 2026-03-04", quote(cell));
   const auto clock = read_clock(cell);
   if (clock && start && std::fmod(start->seconds, 86400) != 0) {
     refuse("{} could be a time of day or a time since time.start; add the date", quote(cell));
@@ -72,18 +95,19 @@ std::optional<double> Series::read_moment() {
 }
 
 double Series::read_knot(const std::optional<Unit>& unit) {
-  const std::string_view cell = sheet_[0];
+  const std::string_view cell = sheet_[knot_column_];
   const bool in_time = knots_.variable == "t";
   if (cell.empty()) refuse("the cell is empty");
   if (in_time && !(unit && plain_number(cell))) {
     if (const auto moment = read_moment()) return *moment;
   }
   const Dimension dimension = in_time ? Dimension::time : Dimension::length;
-  const Quantity knot = sheet_.quantity(cell, dimension, unit ? *unit : sheet_.unit(0, dimension));
+  const Quantity knot =
+      sheet_.quantity(cell, dimension, unit ? *unit : sheet_.unit(knot_column_, dimension));
   if (!unit && in_time && draft_->conventions.start_date && split_unit(cell).unit.empty()) {
     // It may well be a spreadsheet's count of days.
     throw Unreadable(sheet_.place(),
-                     "time.start is a date, so the first column needs dates, or a unit as in "
+                     "time.start is a date, so this column needs dates, or a unit as in "
                      "\"time [h]\"");
   }
   return draft_->conventions.si(knot);
@@ -91,16 +115,16 @@ double Series::read_knot(const std::optional<Unit>& unit) {
 
 size_t Series::column(std::string_view name) const {
   const std::string where = draft_->diagnostics.where(sheet_.header());
-  size_t found = 0;
+  std::optional<size_t> found;
   if (const auto exact = by_name_.find(std::string(name)); exact != by_name_.end()) {
     found = exact->second;
   } else if (const auto like = by_folded_name_.find(fold(name)); like != by_folded_name_.end()) {
     found = like->second;
   }
   if (found == twice) refuse("{} has two columns {}", where, quote(name));
-  if (found > 0) return found;
+  if (found) return *found;
   Names names;
-  for (size_t i = 1; i < sheet_.columns().size(); ++i) names.push_back(sheet_.columns()[i].name);
+  for (const size_t i : signals_) names.push_back(sheet_.columns()[i].name);
   refuse("{} has no column {}{}", where, quote(name), advice(name, names));
 }
 
@@ -125,10 +149,9 @@ model::Curve Series::curve(size_t column, const std::function<double(std::string
 }
 
 void Series::ignore_unused() const {
-  for (size_t i = 1; i < used_.size(); ++i) {
-    const std::string& name = sheet_.columns()[i].name;
-    if (!used_[i] && !name.empty())
-      draft_->diagnostics.ignore(text_.place, "column " + quote(name));
+  for (const size_t i : signals_) {
+    if (used_[i]) continue;
+    draft_->diagnostics.ignore(text_.place, "column " + quote(sheet_.columns()[i].name));
   }
 }
 

@@ -9,8 +9,8 @@
 
 namespace linepack::input {
 
-/// A CSV table of signals, with the time or position in its first column. It is parsed once,
-/// however many signals draw on it.
+/// A CSV table of signals, with the time or position in its first column or in one named so. It
+/// is parsed once, however many signals draw on it.
 class Series {
  public:
   /// `variable` is "t" or "x". Throws Unreadable.
@@ -19,6 +19,8 @@ class Series {
   Series& operator=(const Series&) = delete;
 
   [[nodiscard]] Sheet& sheet() { return sheet_; }
+  /// The columns that have a name and do not hold the time.
+  [[nodiscard]] const std::vector<size_t>& signals() const { return signals_; }
   /// The column of that name, or else the one that differs only in spelling. Throws Refusal.
   [[nodiscard]] size_t column(std::string_view name) const;
   /// A column's cells that are not empty, each turned into a value by `read`, which may refuse.
@@ -27,6 +29,7 @@ class Series {
   void ignore_unused() const;
 
  private:
+  void sort_columns();
   std::optional<double> read_moment();
   double read_knot(const std::optional<Unit>& unit);
   std::string_view keep(std::string_view cell);
@@ -36,6 +39,9 @@ class Series {
   Draft* draft_;
   Text text_;
   Sheet sheet_;
+  size_t knot_column_ = 0;
+  std::optional<size_t> clock_column_;  ///< The time of day, where it stands apart from the date.
+  std::vector<size_t> signals_;
   model::Curve knots_;
   std::vector<Place> places_;
   std::vector<size_t> row_ends_{0};

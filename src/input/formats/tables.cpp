@@ -55,10 +55,20 @@ void read_node_table(const Text& text, const CsvOptions& options, Draft& draft) 
   sheet.ignore_others(node_keys);
   const size_t id = required_column(sheet, "id");
   const FieldColumns<NodeRecord> fields(sheet, node_fields);
+  std::vector<int> level;
+  bool hilly = false;
   while (sheet.next()) {
     NodeRecord record{.id = id_from_cell(sheet[id])};
     fields.read(record, "node", draft.diagnostics);
-    draft.add_node(record, sheet.place());
+    const size_t known = draft.problem.nodes.size();
+    const int node = draft.add_node(record, sheet.place());
+    hilly = hilly || std::abs(record.height.number) > 0;
+    if (!given(record.height) && draft.problem.nodes.size() > known) level.push_back(node);
+  }
+  for (size_t i = 0; hilly && i < level.size(); ++i) {
+    draft.diagnostics.warn("no height", draft.node_origins[level[i]].place,
+                           "node " + quote(draft.problem.node_ids[level[i]]),
+                           "has no height, unlike others, and is put at 0");
   }
 }
 

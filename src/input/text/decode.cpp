@@ -1,6 +1,7 @@
 #include "input/text/decode.hpp"
 
 #include <iconv.h>
+#include <utf8proc.h>
 
 #include <algorithm>
 #include <array>
@@ -80,23 +81,37 @@ void unify_line_ends(std::string& text) {
   text.resize(kept);
 }
 
+struct Utf8Survey {
+  size_t wide = 0;  ///< Characters of several bytes.
+  size_t invalid = 0;
+  size_t first_invalid = 0;
+};
+
+Utf8Survey survey(std::string_view bytes) {
+  Utf8Survey found;
+  const auto* const data = reinterpret_cast<const utf8proc_uint8_t*>(bytes.data());
+  for (size_t at = 0; at < bytes.size(); ++at) {
+    if (data[at] < 0x80) continue;
+    utf8proc_int32_t code = 0;
+    const auto size =
+        utf8proc_iterate(data + at, static_cast<utf8proc_ssize_t>(bytes.size() - at), &code);
+    if (size > 0) {
+      ++found.wide;
+      at += size - 1;
+    } else if (found.invalid++ == 0) {
+      found.first_invalid = at;
+    }
+  }
+  return found;
+}
+
 int last_line(std::string_view text) {
   return 1 + static_cast<int>(std::count(text.begin(), text.end(), '\n'));
 }
 
 }  // namespace
 
-bool is_utf8(std::string_view bytes) {
-  if (std::all_of(bytes.begin(), bytes.end(), [](unsigned char c) { return c < 0x80; }))
-    return true;
-  // Some iconv versions accept code points beyond Unicode's last.
-  for (size_t i = 0; i + 1 < bytes.size(); ++i) {
-    if (bytes.substr(i, 2) >= "\xF4\x90") return false;
-  }
-  std::string copy(bytes);
-  const auto converted = convert(copy, "UTF-8");
-  return converted && converted->whole;
-}
+bool is_utf8(std::string_view bytes) { return survey(bytes).invalid == 0; }
 
 Text decode(std::string bytes, Place place, const std::string& code_page,
             Diagnostics& diagnostics) {
@@ -105,9 +120,14 @@ Text decode(std::string bytes, Place place, const std::string& code_page,
     throw Unreadable(place, "this is a workbook or an archive; save it as CSV, or unpack it");
   }
   std::string encoding = wide_encoding(bytes);
-  if (encoding.empty() && !is_utf8(bytes)) {
-    encoding = bytes.starts_with("\uFEFF") ? "UTF-8" : declared_encoding(bytes);
-    if (encoding.empty()) encoding = code_page;
+  if (const Utf8Survey found = survey(bytes); encoding.empty() && found.invalid > 0) {
+    encoding = code_page.empty() ? declared_encoding(bytes) : code_page;
+    if (bytes.starts_with("\uFEFF") || (encoding.empty() && found.wide >= found.invalid)) {
+      throw Unreadable(
+          {place.file, last_line(std::string_view(bytes).substr(0, found.first_invalid))},
+          "this line is not UTF-8, though other parts are; save the whole file as "
+          "UTF-8, or name a table's code page in csv.encoding");
+    }
     if (encoding.empty()) {
       encoding = "Windows-1252";
       diagnostics.note(

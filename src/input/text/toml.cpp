@@ -96,8 +96,8 @@ std::string_view hint(std::string_view line) {
   const auto has = [&](std::string_view part) { return line.find(part) != std::string_view::npos; };
   if (has("\u201C") || has("\u201D")) return "; use straight quotes";
   if (has("\\")) return "; write paths with /";
-  const std::string_view key = line.substr(0, line.find('='));
-  if (std::any_of(key.begin(), key.end(), [](unsigned char c) { return c >= 0x80; })) {
+  if (has("\u00A0")) return "; replace the no-break space by a plain one";
+  if (!all_ascii(line.substr(0, line.find('=')))) {
     return "; put a key with letters beyond ASCII in quotes";
   }
   if (has("=") && !has("\"") && !has("[")) {

@@ -1,7 +1,11 @@
 #include "input/text/words.hpp"
 
+#include <utf8proc.h>
+
 #include <algorithm>
 #include <array>
+#include <cstdlib>
+#include <memory>
 #include <numeric>
 
 #include "input/diagnostics.hpp"
@@ -26,12 +30,14 @@ size_t trailing_blank(std::string_view text) {
   return 0;
 }
 
-unsigned lower_two_byte(unsigned code) {
-  const bool latin = code >= 0xC0 && code <= 0xDE && code != 0xD7;
-  if (latin || (code >= 0x391 && code <= 0x3A9) || (code >= 0x410 && code <= 0x42F)) {
-    return code + 0x20;
-  }
-  return code;
+/// Text that is not UTF-8 stays as it is.
+std::string map_unicode(std::string_view text, unsigned options) {
+  utf8proc_uint8_t* mapped = nullptr;
+  const auto size = utf8proc_map(reinterpret_cast<const utf8proc_uint8_t*>(text.data()),
+                                 static_cast<utf8proc_ssize_t>(text.size()), &mapped,
+                                 static_cast<utf8proc_option_t>(options | UTF8PROC_COMPOSE));
+  const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> owner(mapped, std::free);
+  return size < 0 ? std::string(text) : std::string(mapped, mapped + size);
 }
 
 /// Insertions, deletions, substitutions and swaps of neighbours.
@@ -86,16 +92,15 @@ Names split(std::string_view text, char separator) {
   }
 }
 
+bool all_ascii(std::string_view text) { return std::all_of(text.begin(), text.end(), is_ascii); }
+
+std::string composed(std::string_view text) { return map_unicode(text, UTF8PROC_STABLE); }
+
 std::string lower(std::string_view text) {
+  if (!all_ascii(text)) return map_unicode(text, UTF8PROC_CASEFOLD);
   std::string result(text);
-  for (size_t i = 0; i < result.size(); ++i) {
-    const auto byte = static_cast<unsigned char>(result[i]);
-    if (byte >= 'A' && byte <= 'Z') result[i] = static_cast<char>(byte + ('a' - 'A'));
-    if (byte < 0xC2 || byte > 0xDF || i + 1 == result.size()) continue;
-    const auto second = static_cast<unsigned char>(result[i + 1]);
-    const unsigned code = lower_two_byte(((byte & 0x1FU) << 6U) | (second & 0x3FU));
-    result[i] = static_cast<char>(0xC0U | (code >> 6U));
-    result[++i] = static_cast<char>(0x80U | (code & 0x3FU));
+  for (char& c : result) {
+    if (c >= 'A' && c <= 'Z') c = static_cast<char>(c + ('a' - 'A'));
   }
   return result;
 }

@@ -13,13 +13,16 @@ using Names = std::vector<std::string_view>;
 constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
 constexpr bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
 bool all_digits(std::string_view text);
+bool all_ascii(std::string_view text);
 
 /// The bytes of the blank that the text starts with, or 0. No-break spaces count as blanks.
 size_t leading_blank(std::string_view text);
 std::string_view trim(std::string_view text);
 Names split(std::string_view text, char separator);
 
-/// Lower case, for Latin-1, Greek and Cyrillic letters too.
+/// With accents joined to their letters (NFC); macOS tends to keep them apart.
+std::string composed(std::string_view text);
+/// Composed and in lower case.
 std::string lower(std::string_view text);
 /// Lower case without blanks, hyphens and underscores: "Short Pipe" equals "short_pipe".
 std::string fold(std::string_view text);

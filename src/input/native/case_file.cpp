@@ -1,25 +1,17 @@
-// Writes a case as case.toml and CSV tables, in SI and with every digit.
+#include "input/native/case_file.hpp"
 
 #include <algorithm>
-#include <fstream>
 
 #include "input/draft.hpp"
-#include "input/load.hpp"
+#include "input/native/tables.hpp"
 #include "input/text/csv.hpp"
-#include "linepack/error.hpp"
 
 namespace linepack::input {
 namespace {
 
-namespace fs = std::filesystem;
 using model::Curve;
 using model::EdgeType;
 using model::Signal;
-
-/// The shortest text that reads back as the same number, in TOML too; nothing if it is unset.
-std::string digits(double value) {
-  return given(value) ? fmt::format("{}", value + 0.0) : "";  // Adding 0 turns -0 into 0.
-}
 
 std::string toml_string(std::string_view text) {
   std::string quoted = "\"";
@@ -34,30 +26,6 @@ std::string toml_string(std::string_view text) {
 std::string toml_key(std::string_view id) {
   const auto bare = [](char c) { return is_letter(c) || is_digit(c) || c == '_' || c == '-'; };
   return std::all_of(id.begin(), id.end(), bare) ? std::string(id) : toml_string(id);
-}
-
-/// A table whose columns that are empty throughout are left out.
-template <class Row>
-std::string csv_table(const Names& headings, size_t rows, Row row) {
-  std::vector<bool> used(headings.size());
-  used[0] = true;
-  for (size_t i = 0; i < rows; ++i) {
-    const auto cells = row(i);
-    for (size_t k = 0; k < used.size(); ++k) used[k] = used[k] || !cells.at(k).empty();
-  }
-  std::string text;
-  const auto line = [&](const auto& cells) {
-    for (size_t k = 0; k < used.size(); ++k) {
-      if (used[k]) text.append(k == 0 ? "" : ",").append(cells.at(k));
-    }
-    text += '\n';
-  };
-  line(headings);
-  for (size_t i = 0; i < rows; ++i) line(row(i));
-  // Without the mark, spreadsheets take UTF-8 for their own code page.
-  const bool ascii =
-      std::all_of(text.begin(), text.end(), [](unsigned char c) { return c < 0x80; });
-  return ascii ? text : "\uFEFF" + text;
 }
 
 /// The line of [mesh] that gives every pipe its cells, if there is one.
@@ -226,49 +194,11 @@ std::string NativeCase::states(const Signal& signal, bool as_words) const {
 
 void NativeCase::write_network(bool with_cells) {
   const model::Case& problem = *problem_;
-  const auto unless_zero = [](double value) { return value == 0 ? "" : digits(value); };
   files["nodes.csv"] =
-      csv_table({"id", "height [m]", "x [m]", "y [m]", "volume [m3]", "pressure_min [Pa]",
-                 "pressure_max [Pa]", "outflow [kg/s]"},
-                problem.nodes.size(), [&](size_t i) {
-                  const model::Node& node = problem.nodes[i];
-                  return std::array{id_to_cell(problem.node_ids[i]),
-                                    digits(node.height),
-                                    digits(node.x),
-                                    digits(node.y),
-                                    unless_zero(node.volume),
-                                    digits(node.pressure_min),
-                                    digits(node.pressure_max),
-                                    digits(in_node_table(node) ? node.boundary.scale : unset)};
-                });
+      node_table(problem, [&](const model::Node& node) { return in_node_table(node); });
+  files["edges.csv"] = edge_table(problem, with_cells);
   std::map<EdgeType, bool> equipped;
   for (const model::Edge& edge : problem.edges) equipped[edge.type] |= edge.equipment >= 0;
-  files["edges.csv"] = csv_table(
-      {"id", "type", "from", "to", "length [m]", "diameter [m]", "area [m2]", "roughness [m]",
-       "friction_factor", "friction_gamma", "cells", "drag_factor", "pressure_loss [Pa]"},
-      problem.edges.size(), [&](size_t i) {
-        const model::Edge& edge = problem.edges[i];
-        model::Equipment unit;
-        if (edge.equipment >= 0) unit = problem.equipment[edge.equipment];
-        if (edge.type == EdgeType::resistor && edge.equipment < 0) unit.pressure_loss = 0;
-        const bool round = given(edge.diameter);
-        // The factor is the more familiar, but must give the very same γ back.
-        const double factor = 2 * edge.diameter * edge.friction_gamma;
-        const bool by_factor = factor / (2 * edge.diameter) == edge.friction_gamma;
-        return std::array{id_to_cell(problem.edge_ids[i]),
-                          std::string(name_of(edge.type)),
-                          id_to_cell(problem.node_ids[edge.from]),
-                          id_to_cell(problem.node_ids[edge.to]),
-                          unless_zero(edge.length),
-                          digits(edge.diameter),
-                          unless_zero(round ? 0 : edge.area),
-                          digits(given(edge.friction_gamma) ? unset : edge.roughness),
-                          digits(by_factor ? factor : unset),
-                          digits(by_factor ? unset : edge.friction_gamma),
-                          unless_zero(with_cells ? edge.cells : 0),
-                          digits(unit.drag_factor),
-                          digits(unit.pressure_loss)};
-      });
   section("network");
   set("nodes", "\"nodes.csv\"");
   set("edges", "\"edges.csv\"");
@@ -393,37 +323,8 @@ void NativeCase::write_series() {
 
 }  // namespace
 
-void write_native(const model::Case& problem, const fs::path& folder, bool force) {
-  const NativeCase native(problem);
-  std::error_code error;
-  for (const auto& [name, content] : native.files) {
-    if (force || !fs::exists(folder / name, error)) continue;
-    throw Error(Fault::bad_input,
-                fmt::format("{} exists; replace it with --force", (folder / name).string()));
-  }
-  // Nothing is replaced until everything is written.
-  const auto draft_of = [&](const std::string& name) { return folder / (name + ".partial"); };
-  const auto check = [&](const fs::path& path) {
-    if (!error) return;
-    std::error_code ignored;
-    for (const auto& [name, content] : native.files) fs::remove(draft_of(name), ignored);
-    throw Error(Fault::cannot_write,
-                fmt::format("cannot write {}: {}", path.string(), error.message()));
-  };
-  error.clear();
-  if (!folder.empty()) fs::create_directories(folder, error);
-  check(folder);
-  for (const auto& [name, content] : native.files) {
-    std::ofstream file(draft_of(name), std::ios::binary);
-    file << content;
-    file.close();
-    if (!file) error.assign(errno != 0 ? errno : EIO, std::generic_category());
-    check(folder / name);
-  }
-  for (const auto& [name, content] : native.files) {
-    fs::rename(draft_of(name), folder / name, error);
-    check(folder / name);
-  }
+std::map<std::string, std::string> native_files(const model::Case& problem) {
+  return NativeCase(problem).files;
 }
 
 }  // namespace linepack::input

@@ -1,0 +1,65 @@
+#include "input/native/tables.hpp"
+
+#include "input/draft.hpp"
+#include "input/text/csv.hpp"
+
+namespace linepack::input {
+namespace {
+
+using model::EdgeType;
+
+std::string unless_zero(double value) { return value == 0 ? "" : digits(value); }
+
+}  // namespace
+
+std::string digits(double value) {
+  return given(value) ? fmt::format("{}", value + 0.0) : "";  // Adding 0 turns -0 into 0.
+}
+
+std::string node_table(const model::Case& problem,
+                       const std::function<bool(const model::Node&)>& with_flow) {
+  return csv_table({"id", "height [m]", "x [m]", "y [m]", "volume [m3]", "pressure_min [Pa]",
+                    "pressure_max [Pa]", "outflow [kg/s]"},
+                   problem.nodes.size(), [&](size_t i) {
+                     const model::Node& node = problem.nodes[i];
+                     return std::array{id_to_cell(problem.node_ids[i]),
+                                       digits(node.height),
+                                       digits(node.x),
+                                       digits(node.y),
+                                       unless_zero(node.volume),
+                                       digits(node.pressure_min),
+                                       digits(node.pressure_max),
+                                       digits(with_flow(node) ? node.boundary.scale : unset)};
+                   });
+}
+
+std::string edge_table(const model::Case& problem, bool with_cells) {
+  return csv_table(
+      {"id", "type", "from", "to", "length [m]", "diameter [m]", "area [m2]", "roughness [m]",
+       "friction_factor", "friction_gamma", "cells", "drag_factor", "pressure_loss [Pa]"},
+      problem.edges.size(), [&](size_t i) {
+        const model::Edge& edge = problem.edges[i];
+        model::Equipment unit;
+        if (edge.equipment >= 0) unit = problem.equipment[edge.equipment];
+        if (edge.type == EdgeType::resistor && edge.equipment < 0) unit.pressure_loss = 0;
+        const bool round = given(edge.diameter);
+        // The factor is the more familiar, but must give the very same γ back.
+        const double factor = 2 * edge.diameter * edge.friction_gamma;
+        const bool by_factor = factor / (2 * edge.diameter) == edge.friction_gamma;
+        return std::array{id_to_cell(problem.edge_ids[i]),
+                          std::string(name_of(edge.type)),
+                          id_to_cell(problem.node_ids[edge.from]),
+                          id_to_cell(problem.node_ids[edge.to]),
+                          unless_zero(edge.length),
+                          digits(edge.diameter),
+                          unless_zero(round ? 0 : edge.area),
+                          digits(given(edge.friction_gamma) ? unset : edge.roughness),
+                          digits(by_factor ? factor : unset),
+                          digits(by_factor ? unset : edge.friction_gamma),
+                          unless_zero(with_cells ? edge.cells : 0),
+                          digits(unit.drag_factor),
+                          digits(unit.pressure_loss)};
+      });
+}
+
+}  // namespace linepack::input
