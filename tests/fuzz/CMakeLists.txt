@@ -1,0 +1,12 @@
+# tests/fuzz/run turns this on, with Clang and the sanitizers.
+option(LINEPACK_FUZZ "Link the readers' fuzz target with libFuzzer" OFF)
+
+# Without libFuzzer the target is only compiled, so that it stays in step with the readers.
+if(LINEPACK_FUZZ)
+  add_executable(fuzz_readers readers.cpp)
+  target_link_options(fuzz_readers PRIVATE -fsanitize=fuzzer)
+else()
+  add_library(fuzz_readers OBJECT readers.cpp)
+  add_dependencies(tests fuzz_readers)
+endif()
+target_link_libraries(fuzz_readers PRIVATE linepack_input linepack_test_settings)

@@ -1,0 +1,1 @@
+linepack_catch_test(input LINK linepack_input RANKS 1)

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "model/case.hpp"
+#include "model/evaluator.hpp"
+
+/// Everything that a run depends on, with signals as their values at many times.
+class Outline {
+ public:
+  explicit Outline(const linepack::model::Case& problem)
+      : problem_(&problem), evaluate_(problem.curves) {
+    for (size_t i = 0; i < problem.nodes.size(); ++i) {
+      const auto& node = problem.nodes[i];
+      add("node " + problem.node_ids[i], node.height, node.x, node.y, node.volume,
+          node.pressure_min, node.pressure_max, node.start_pressure, node.boundary_kind);
+      sample(node.boundary);
+    }
+    for (size_t i = 0; i < problem.edges.size(); ++i) {
+      const auto& edge = problem.edges[i];
+      add("edge " + problem.edge_ids[i], edge.type, edge.from, edge.to, edge.cells, edge.length,
+          edge.area, edge.diameter, edge.roughness, edge.friction_gamma);
+      if (edge.equipment < 0) continue;
+      const auto& unit = problem.equipment[edge.equipment];
+      add("its equipment", unit.holds, unit.bidirectional, unit.max_ratio, unit.max_flow,
+          unit.max_power, unit.isentropic_exponent, unit.efficiency, unit.drag_factor,
+          unit.pressure_loss);
+      sample(unit.mode);
+      sample(unit.set_point);
+    }
+    for (const auto& profile : problem.profiles) {
+      add("profile", profile.edge, profile.gives_pressure);
+      sample(profile.level);
+      sample(profile.mass_flow);
+    }
+    const auto& gas = problem.gas;
+    add("gas " + gas.law, gas.sound_speed, gas.temperature, gas.molar_mass, gas.normal_density,
+        gas.viscosity, gas.kappa, gas.exponent, gas.critical_pressure, gas.critical_temperature);
+    for (size_t i = 0; i < gas.table_density.size(); ++i)
+      add("gas table", gas.table_pressure[i], gas.table_density[i]);
+    const auto& s = problem.settings;
+    add("settings " + problem.start_date + problem.initial_file, s.epsilon, s.friction, s.start,
+        s.end, s.step, s.tolerance, s.max_step, s.method, s.initial, s.rest_pressure,
+        s.record_every, s.fields, s.fields_every, s.checkpoint_every);
+  }
+
+  std::vector<std::pair<std::string, double>> entries;
+
+ private:
+  template <class... Numbers>
+  void add(const std::string& label, Numbers... numbers) {
+    (entries.emplace_back(label, static_cast<double>(numbers)), ...);
+  }
+
+  void sample(const linepack::model::Signal& signal) {
+    const std::string label = entries.back().first;
+    const auto& settings = problem_->settings;
+    for (int i = 0; i <= 24; ++i) {
+      add(label,
+          evaluate_(signal, label == "profile"
+                                ? 1.7 * i
+                                : settings.start + (settings.end - settings.start) / 24 * i));
+    }
+  }
+
+  const linepack::model::Case* problem_;
+  linepack::model::SignalEvaluator evaluate_;
+};
+
+/// Where two cases first differ by more than round-off, or nothing.
+inline std::string difference(const linepack::model::Case& one,
+                              const linepack::model::Case& other) {
+  const auto first = Outline(one).entries;
+  const auto second = Outline(other).entries;
+  for (size_t i = 0; i < first.size() && i < second.size(); ++i) {
+    const auto& [label, a] = first[i];
+    const auto& [other_label, b] = second[i];
+    const bool same =
+        a == b || (std::isnan(a) && std::isnan(b)) || std::abs(a - b) <= 1e-12 * std::abs(a);
+    if (label != other_label || !same)
+      return fmt::format("{}: {}, but {}: {}", label, a, other_label, b);
+  }
+  return first.size() == second.size() ? "" : "one has more parts";
+}
