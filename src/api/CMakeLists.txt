@@ -1,8 +1,3 @@
-foreach(needed input/CMakeLists.txt solver/CMakeLists.txt)
-  if(NOT EXISTS ${PROJECT_SOURCE_DIR}/src/${needed})
-    return()
-  endif()
-endforeach()
 linepack_layer(api linepack_input linepack_solver linepack_output linepack_generate linepack_physics
                PkgConfig::PETSC)
 target_compile_definitions(linepack_api PRIVATE LINEPACK_VERSION="${PROJECT_VERSION}")

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <utility>
 
 #include "linepack/error.hpp"
 #include "linepack/runtime.hpp"
@@ -37,14 +38,15 @@ class OwnPetsc {
     int count = static_cast<int>(words_.size());
     char** arguments = arguments_.data();
     PETSC_COMM_WORLD = world;
-    PetscPushErrorHandler(PetscReturnErrorHandler, nullptr);
+    // No error handler can be pushed yet: it would be freed by another allocator than made it.
+    const auto print = std::exchange(PetscErrorPrintf, PetscErrorPrintfNone);
     const PetscErrorCode error = PetscInitialize(&count, &arguments, nullptr, nullptr);
-    PetscPopErrorHandler();
+    PetscErrorPrintf = print;
     if (error == 0) return;
-    const char* kind = nullptr;
-    PetscErrorMessage(error, &kind, nullptr);
+    char* reason = nullptr;
+    PetscErrorMessage(error, nullptr, &reason);
     throw Error(Fault::bad_input, fmt::format("PETSc cannot start with the options \"{}\": {}",
-                                              fmt::join(options, " "), kind ? kind : "error"));
+                                              fmt::join(options, " "), reason));
   }
   OwnPetsc(const OwnPetsc&) = delete;
   OwnPetsc& operator=(const OwnPetsc&) = delete;

@@ -32,7 +32,7 @@ std::string balances(const Tally& tally) {
   const double drift = last.mass - first.mass - last.mass_in;
   const double stored = last.energy - first.energy;
   return line("mass balance", fmt::format("{} entered on balance; error {:.1e} of the linepack",
-                                          format_mass(last.mass_in, last.mass),
+                                          format_mass(last.mass_in, std::abs(last.mass_in)),
                                           first.mass > 0 ? std::abs(drift) / first.mass : 0)) +
          line("energy balance",
               fmt::format("{:.4g} J in = {:.4g} stored + {:.4g} dissipated + {:.2g} numerical",

@@ -50,6 +50,7 @@ class Parser {
     } catch (const CLI::ParseError& error) {
       return refuse(error.what());
     }
+    if (words == std::vector<std::string>{"-help"}) return print(app_.help());
     if (app_.get_subcommands().empty()) {
       return refuse("give a command: run, steady, check, converge, convert or generate");
     }

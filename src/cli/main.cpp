@@ -1,5 +1,6 @@
 #include <mpi.h>
 
+#include <cstdio>
 #include <cstdlib>
 #include <exception>
 #include <new>
@@ -108,6 +109,9 @@ int run_program(const std::vector<std::string>& words) {
     const int status = carry_out(arguments, command_line(words), *console);
     for (const std::string& option : runtime->unused_options()) {
       console->warning("nothing used the PETSc option " + option);
+    }
+    if (status == EXIT_SUCCESS && std::ferror(stdout) != 0) {
+      throw Error(Fault::cannot_write, "cannot write to standard output");
     }
     return status;
   } catch (const Error& error) {

@@ -47,6 +47,9 @@ File::File(std::filesystem::path path, Access access, MPI_Comm comm)
   check(H5Tset_size(text_type_, H5T_VARIABLE));
   check(H5Tset_cset(text_type_, H5T_CSET_UTF8));
 
+  constexpr std::size_t conversion_bytes = 1 << 17;  // HDF5 clears all of it for each write
+  check(H5Pset_buffer(transfer_, conversion_bytes, nullptr, nullptr));
+
   const Handle options = own(H5Pcreate(H5P_FILE_ACCESS));
   check(H5Pset_cache(options, 0, 0, 0, 0));  // rows arrive in blocks: a cache would only copy them
 #if H5_VERSION_GE(1, 10, 7) && (H5_VERS_MINOR != 12 || H5_VERS_RELEASE > 0)

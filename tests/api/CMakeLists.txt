@@ -1,6 +1,3 @@
-if(NOT TARGET linepack_api)
-  return()
-endif()
 linepack_catch_test(api LINK linepack_api RANKS 1 2 3)
 
 # The Catch2 program starts PETSc itself. These start only MPI, or nothing.

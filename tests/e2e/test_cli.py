@@ -57,7 +57,7 @@ def test_help_and_version(cli):
         ("run pipe.toml --fast", "--fast"),
         ("run pipe.toml --force --resume", "--resume"),
         ("run pipe.toml --set time.step", "KEY=VALUE"),
-        ("run pipe.toml -options_file absent", "absent"),
+        ("run pipe.toml -options_file absent", "open"),
         ("run pipe.toml --force --output pipe.toml", "input of this case"),
         ("run absent.toml", "absent.toml"),
         ("converge pipe.toml --levels 0", "--levels"),
@@ -174,7 +174,7 @@ def test_a_failed_run_keeps_its_records(cli, pipe, ranks):
 
 def test_single_dashes_go_to_petsc(cli, pipe):
     words = "run -snes_monitor pipe.toml -no_such_option -1.5 -snes_max_funcs -1 -log_view"
-    done = cli.call(*words.split(), "--set", "time.end=60", ranks=2)
+    done = cli.call(*words.split(), "-malloc_debug", "--set", "time.end=60", ranks=2)
     assert pipe.read_text() == PIPE
     assert "SNES Function norm" in done.stdout
     assert {"Setup", "Stepping", "Output"} <= set(re.findall(r"Stage \d+: (\w+)", done.stdout))

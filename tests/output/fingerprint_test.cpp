@@ -1,0 +1,32 @@
+#include "output/fingerprint.hpp"
+
+#include <cmath>
+
+#include "support/catch.hpp"
+
+using linepack::output::changed_parts;
+using linepack::output::fingerprint;
+
+TEST_CASE("A fingerprint names what changed, and lets the end and the checkpoints change") {
+  linepack::model::Case problem;
+  problem.curves.push_back({.knots = {0, 1}, .values = {2, 3}, .formula = ""});
+  const std::string before = fingerprint(problem, false);
+  problem.settings.end = 99;
+  problem.settings.checkpoint_every = 1;
+  CHECK(changed_parts(before, fingerprint(problem, false)).empty());
+  problem.curves[0].values[1] = std::nextafter(3.0, 4.0);
+  problem.gas.table_density = {1};
+  CHECK(changed_parts(before, fingerprint(problem, false)) ==
+        "the boundaries or controls; the gas or model");
+}
+
+TEST_CASE("The fingerprint knows every member of the model") {
+  using namespace linepack::model;
+  INFO("Add the new member to fingerprint(), and then put the new size here.");
+  CHECK(sizeof(Signal) == 24);
+  CHECK(sizeof(Node) == 88);
+  CHECK(sizeof(Edge) == 64);
+  CHECK(sizeof(Equipment) == 112);
+  CHECK(sizeof(Settings) == 104);
+  CHECK(sizeof(linepack::physics::GasSpec) == sizeof(std::string) + 120);
+}
