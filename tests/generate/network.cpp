@@ -86,6 +86,23 @@ TEST_CASE("the seed alone decides the network") {
   CHECK(lengths(network(700, 5)) != lengths(network(700, 6)));
 }
 
+// These sums prove nothing but sameness: GCC and Clang agree on them, and so must every platform
+// and later version, since users name a network by its seed.
+TEST_CASE("a seed gives the same network everywhere") {
+  const Case problem = network(5000, 1);
+  long metres = 0;
+  long millimetres = 0;
+  long decimetres = 0;
+  for (const Edge& edge : problem.edges) {
+    metres += std::lround(edge.length);
+    if (edge.type == EdgeType::pipe) millimetres += std::lround(1000 * edge.diameter);
+  }
+  for (const Node& node : problem.nodes) decimetres += std::lround(10 * node.height);
+  CHECK(metres == 23903048);
+  CHECK(millimetres == 1116950);
+  CHECK(decimetres == 13368754);
+}
+
 TEST_CASE("networks have the statistics of a transmission grid") {
   const int pipes = GENERATE(300, 2000, 30'000);
   const Case problem = network(pipes, 3);
