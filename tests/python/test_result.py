@@ -130,7 +130,8 @@ def test_a_killed_run_is_cut_to_its_whole_records(day):
     sample.write(day, status="running")
     sample.replace(day, "edges/flow_to", np.ones((3, 6)))
     sample.replace(day, "ledger/energy", np.ones(4))
-    result = linepack.open(day)
+    with pytest.warns(UserWarning, match="past its last checkpoint"):
+        result = linepack.open(day)
     assert result.nodes.pressure[:, 0].values.tolist() == [70e5, 69e5, 68e5]
     assert result.nodes.pressure[-1, 0] == 68e5
     assert result.ledger.sizes["time"] == 4
@@ -146,6 +147,9 @@ def test_other_files_are_refused_with_the_reason(day):
     whole = sample.write(day).read_bytes()
     day.write_bytes(whole[: len(whole) // 2])
     refused("damaged")
+    for signature in (b"GCOL", b"SNOD", b"HEAP"):  # of HDF5's strings, groups and names
+        day.write_bytes(whole.replace(signature, bytes(4)))
+        refused("damaged.*--resume")
     day.write_text("[network]\n")
     refused("not an HDF5 file")
     h5py.File(day, "w").close()

@@ -22,7 +22,7 @@ def plotted(view):
         with matplotlib.rc_context({"svg.fonttype": "none"}):
             view(command, "day.h5", *words, "-o", "plot.svg")
         found = re.findall(r">([^<>]+)</text>", Path("plot.svg").read_text())
-        return [html.unescape(text) for text in found]
+        return [html.unescape(text).strip() for text in found]
 
     return texts
 

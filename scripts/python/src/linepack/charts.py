@@ -9,7 +9,7 @@ import xarray as xr
 from . import units
 from .arrays import Floats
 from .network import Network
-from .result import Result, at_time
+from .result import UNFINISHED, Result, at_time
 from .summary import Summary
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
@@ -56,7 +56,9 @@ def warning(result: Result) -> str:
     if result.status == "complete":
         return ""
     words = {"failed": "The run failed", "interrupted": "The run was interrupted"}
-    said = words.get(result.status, "The run is still going, or was killed")
+    if result.status not in words:
+        return UNFINISHED
+    said = words[result.status]
     reason = result.attrs.get("message")
     return f"{said}: {reason}" if reason else f"{said}."
 

@@ -21,6 +21,7 @@ from .result import Result, at_time
 # Without the palest yellows, which vanish on white.
 COLOURS = ListedColormap(matplotlib.colormaps["viridis"](np.linspace(0, 0.92, 256)))
 SYMBOLS = {"compressor": "o", "control_valve": "D", "valve": "s"}
+MOST_SYMBOLS = 60  # of one kind; more would hide the pipes
 SMALL_NETWORK = 150  # nodes; up to here there is room for names and arrows
 
 
@@ -99,11 +100,11 @@ def _draw_symbols(
     symbol(places[outflow < -1e-9 * abs(outflow).max()], "^", "supply", "0.15", "white", 2)
     for kind, marker in SYMBOLS.items():
         at = middles[edges["type"].values == kind]
-        # Hundreds of valves would hide the pipes.
-        if len(at) <= 60:
+        if len(at) <= MOST_SYMBOLS:
             symbol(at, marker, kind.replace("_", " "), "white", "0.15", 1 if marker == "o" else 0.5)
     outside = np.logical_or(*summary.outside(nodes["pressure"].values, summary.bounds(nodes)))
-    symbol(places[outside], "o", "out of bounds", "none", ALERT, 2.5 if size > 20 else 0.8)
+    ring = ALERT if outside.sum() <= MOST_SYMBOLS else f"{ALERT}60"
+    symbol(places[outside], "o", "out of bounds", "none", ring, 2.5 if size > 20 else 0.8)
 
 
 def _draw_arrows(axes: Axes, start: Floats, end: Floats, flow: Floats) -> None:

@@ -42,8 +42,8 @@ def draw(result: Result, title: str, charts: Sequence[Chart]) -> Figure:
         _draw_chart(axes, chart)
         labels = list(chart.lines)
         if labels != explained and (len(labels) > 1 or labels[0] not in chart.label.lower()):
-            # Naming the lines keeps an id that begins with an underscore in the legend.
-            names = [literal(label) for label in labels]
+            # Matplotlib leaves out a name that begins with an underscore, as an id may.
+            names = [f" {literal(label)}" for label in labels]
             axes.legend(axes.lines, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
             explained = labels
         if chart.marks:

@@ -13,6 +13,8 @@ from . import profile, summary
 from .network import Network
 from .storage import ResultError, Storage
 
+UNFINISHED = "The run is still going or was killed: trust no record past its last checkpoint."
+
 
 class Result:
     """The records of one run, in SI. Each quantity has its unit in `attrs["units"]`."""

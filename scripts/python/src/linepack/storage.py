@@ -1,6 +1,8 @@
 """A result's HDF5 file, and its datasets as xarray variables that are read on demand."""
 
 import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO, Self
 
@@ -11,6 +13,7 @@ from xarray.backends import BackendArray
 from xarray.core import indexing
 
 FORMAT_VERSION = 1
+REPAIR = "if its run was killed, `linepack run --resume` mends it"
 
 
 class ResultError(Exception):
@@ -31,14 +34,17 @@ class Storage:
             self._file = h5py.File(stream, "r")
         except (OSError, ValueError, OverflowError) as error:
             stream.close()
-            raise ResultError(f"{path} is not an HDF5 file, or is damaged: {error}") from None
+            raise ResultError(
+                f"{path} is not an HDF5 file or is damaged; {REPAIR} ({error})"
+            ) from None
         self._closer = weakref.finalize(self, _close, self._file, stream)
 
     def close(self) -> None:
         self._closer()
 
     def __contains__(self, name: str) -> bool:
-        return name in self._file
+        with self._reading(name):
+            return name in self._file
 
     def check_format(self) -> None:
         version = self.attributes("/").get("format_version")
@@ -51,26 +57,25 @@ class Storage:
             )
 
     def names(self, group: str) -> list[str]:
-        return list(self._file.get(group, ()))
+        with self._reading(group):
+            return list(self._file[group]) if group in self else []
 
     def item(self, name: str) -> Any:
-        if not self._closer.alive:
-            raise ResultError(f"{self.path} has been closed")
-        if name not in self._file:
+        if name not in self:
             raise ResultError(f"{self.path} is not a whole result: it has no /{name}")
-        return self._file[name]
+        with self._reading(name):
+            return self._file[name]
 
     def attributes(self, name: str) -> dict[str, Any]:
-        stored = self.item(name).attrs
-        # Names in capitals are HDF5's own, for dimension scales.
-        return {key: _plain(stored[key]) for key in stored if not key.isupper()}
+        with self._reading(name):
+            stored = self.item(name).attrs
+            # Names in capitals are HDF5's own, for dimension scales.
+            return {key: _plain(stored[key]) for key in stored if not key.isupper()}
 
     def read(self, name: str, key: Any = ()) -> Any:
-        dataset = self.item(name)
-        try:
+        with self._reading(name):
+            dataset = self.item(name)
             return (dataset.asstr() if h5py.check_string_dtype(dataset.dtype) else dataset)[key]
-        except OSError as error:
-            raise ResultError(f"{self.path}: /{name} is damaged: {error}") from None
 
     def variable(self, name: str, dimension: str) -> xr.Variable:
         return xr.Variable(dimension, self.read(name), self.attributes(name))
@@ -84,6 +89,15 @@ class Storage:
         """The times of dataset `name` for which all of `datasets` have a row."""
         count = min(len(self.item(dataset)) for dataset in [name, *datasets])
         return self.variable(name, "time")[:count]
+
+    @contextmanager
+    def _reading(self, name: str) -> Iterator[None]:
+        if not self._closer.alive:
+            raise ResultError(f"{self.path} has been closed")
+        try:
+            yield
+        except (OSError, KeyError, RuntimeError) as error:
+            raise ResultError(f"{self.path} is damaged at {name}; {REPAIR} ({error})") from None
 
 
 class _Records(BackendArray):

@@ -1,0 +1,64 @@
+"""The package on results of the real program."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import linepack
+
+# Written against the flow, so that a route from the inlet has to turn it.
+PIPE = """
+edge = [{id="1", from="out", to="in", length="50 km", diameter=0.5, friction_factor=0.01}]
+gas = {sound_speed = 350}
+model = {epsilon = 0}
+mesh = {cell_size = "100 m"}
+time = {end = "6 h"}
+boundary = {in.pressure = "70 bar", out.outflow = 50}
+"""
+
+
+@pytest.fixture
+def pipe(tmp_path):
+    (tmp_path / "pipe.toml").write_text(PIPE)
+    return tmp_path / "pipe.toml"
+
+
+def test_a_steady_profile_is_the_closed_form(simulate, pipe):
+    profile = linepack.open(simulate(pipe, command="steady")).profile(route=["in", "out"], time=0)
+    flux = 50 / (np.pi * 0.25**2)
+    pressure = np.sqrt(70e5**2 - 0.01 / 0.5 * (350 * flux) ** 2 * np.arange(50, 50e3, 100))
+    assert_allclose(profile.pressure, pressure, rtol=1e-5)
+    assert_allclose(profile.velocity, flux * 350**2 / pressure, rtol=1e-5)
+    assert_allclose(profile.mach, flux * 350 / pressure, rtol=1e-5)
+
+
+def test_a_failed_run_keeps_its_records_and_its_reason(simulate, pipe, view):
+    ramp = "boundary.out.outflow={time=[0, '6 h'], value=[50, 500]}"
+    path = simulate(pipe, ramp, "output.fields_every=never", expect=3)
+    result = linepack.open(path)
+    assert result.status == "failed"
+    assert 0 < result.nodes.time[-1] < 6 * 3600
+    assert not result.fields
+    assert result.attrs["message"] in view("profile", path, "--pipe", "1")
+
+
+def test_every_command_on_the_demo(simulate, view):
+    path = simulate("meshes/regional/case.toml")
+    result = linepack.open(path)
+    assert_allclose(result.edges.linepack[-1].sum(), result.ledger.mass[-1], rtol=1e-10)
+    assert list(result.equipment.edge) == ["station", "city_gate"]
+    assert result.fields.sound_speed.dims == ("time", "cell")
+    for command in ("report", "map", "series", "linepack", "ledger", "csv"):
+        view(command, path)
+    assert len(list(Path().glob("real-*"))) == 6
+
+
+def test_the_fixture_of_format_1_opens():
+    fixtures = sorted(Path(__file__).parents[1].glob("fixtures/**/*.h5"))
+    assert fixtures
+    for path in fixtures:
+        result = linepack.open(path)
+        stored = result.edges.linepack[0].sum() + result.nodes.linepack[0].sum()
+        assert_allclose(stored, result.ledger.mass[0], rtol=1e-10)
