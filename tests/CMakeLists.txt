@@ -39,9 +39,13 @@ function(linepack_catch_test name)
   target_link_libraries(test_${name} PRIVATE linepack_test_main ${ARG_LINK})
   target_precompile_headers(test_${name} REUSE_FROM linepack_test_header)
   foreach(ranks ${ARG_RANKS})
+    set(selection "")
+    if(ranks GREATER 1)
+      set(selection "~[serial]") # long cases that more ranks would add nothing to
+    endif()
     add_test(NAME ${name}_on_${ranks}
              COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
-                     $<TARGET_FILE:test_${name}> ${MPIEXEC_POSTFLAGS})
+                     $<TARGET_FILE:test_${name}> ${MPIEXEC_POSTFLAGS} ${selection})
     set_tests_properties(${name}_on_${ranks} PROPERTIES
                          ENVIRONMENT "${mpi_environment}" TIMEOUT 1500)
   endforeach()

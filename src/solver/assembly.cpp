@@ -94,7 +94,7 @@ class Assembly {
           equations_.links.drive(laws, index, equations_.enthalpy.data(), x_[place]);
       add(row(place), node_rows_[link.from], scale * drive.by_from);
       add(row(place), node_rows_[link.to], -scale * drive.against_to);
-      add(row(place), row(place), -scale * drive.resistance);
+      add(row(place), row(place), -scale * equations_.resistance(drive));
       add_flow(link.from, row(place), 1);
       add_flow(link.to, row(place), -1);
     }
@@ -102,9 +102,8 @@ class Assembly {
 
   void add_nodes() const {
     // The trace of storage keeps a part without gas volume regular.
-    for (int node = 0; node < network_.owned; ++node) {
-      add_flow(node, node_rows_[node], 1e-3 * equations_.reference.leak());
-    }
+    const double trace = (equations_.is_softened ? 1e2 : 1e-3) * equations_.reference.leak();
+    for (int node = 0; node < network_.owned; ++node) add_flow(node, node_rows_[node], trace);
     for (const int node : equations_.tanks) {
       add_flow(node, node_rows_[node], equations_.tank_storage(node));
     }

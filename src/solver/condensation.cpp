@@ -37,7 +37,7 @@ void Condensation::add_links(const double* flows, const double* rows) {
   for (int index = 0; index < equations_.links.count(); ++index) {
     const physics::Drive drive =
         equations_.links.drive(laws, index, equations_.enthalpy.data(), flows[index]);
-    const double conductance = 1 / drive.resistance;
+    const double conductance = 1 / equations_.resistance(drive);
     const auto [push, pull, flow] =
         link_responses_[index] = {drive.by_from * conductance, drive.against_to * conductance,
                                   -unit * rows[index] * conductance};

@@ -20,6 +20,7 @@ class Condensation {
 
   /// As long as the unknowns, and free between solves.
   std::vector<double>& scratch() { return scratch_; }
+  [[nodiscard]] bool is_direct() const { return junctions_.is_direct(); }
 
  private:
   void add_pipes();

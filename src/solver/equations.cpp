@@ -91,6 +91,12 @@ void Equations::begin(const Stage& stage) {
   set_stage(stage);
   const Writing x(unknowns);
   for (size_t k = 0; k < held.size(); ++k) x[first_node() + held[k]] = held_enthalpy_[k];
+  // Otherwise round-off would fade, step by step, into the slow subnormal numbers.
+  for (int link = 0; link < links.count(); ++link) {
+    const EquipmentState state = links.states[link];
+    if (state == EquipmentState::closed || state == EquipmentState::shut)
+      x[first_link() + link] = 0;
+  }
 }
 
 void Equations::spread_enthalpy(const double* x) {

@@ -52,7 +52,7 @@ class Equations {
   void set_reference(double density);
   /// To be called when the network's kinds of boundary have changed.
   void list_boundaries();
-  /// Reads the signals, and puts the given enthalpies into the unknowns.
+  /// Reads the signals, and puts what is given into the unknowns.
   void begin(const Stage& stage);
   /// Reads the signals only.
   void set_stage(const Stage& stage);
@@ -71,6 +71,11 @@ class Equations {
   }
   [[nodiscard]] physics::GasState gas_at(int node, double h) const {
     return gas.state_at_enthalpy(h - potential[node]);
+  }
+
+  /// Of a link, as the Jacobian has it.
+  [[nodiscard]] double resistance(const physics::Drive& drive) const {
+    return is_softened ? std::max(drive.resistance, 1e4 * reference.droop()) : drive.resistance;
   }
 
   /// What a row of 1 stands for.
@@ -107,6 +112,10 @@ class Equations {
 
   /// Local nodes that each lose a trace of gas, while the steady state's idle parts are levelled.
   std::vector<int> bleeding;
+
+  /// Iterative solvers cannot bear the vast conductance of a lossless link, nor a block with no
+  /// storage. For them the Jacobian alone is softened, which costs Newton an iteration or two.
+  bool is_softened = false;
 
   Totals totals;
   Outcome outcome;

@@ -30,7 +30,6 @@ JunctionSolver::JunctionSolver(const Network& network, JunctionLu& lu,
       ksp_(create_ksp(network.comm, prefix)),
       defaults_(ksp_, prefix, "elimination on each rank, then on the shared junctions",
                 [this](Vec in, Vec out) { solve_directly(in, out); }) {
-  check(KSPSetTolerances(ksp_, 1e-12, petsc_unchanged, petsc_unchanged, petsc_unchanged));
   check(KSPSetFromOptions(ksp_));
   lu.set_floating(reference.leak(), 0.3 * reference.enthalpy);
   // Elimination overwrites the entries, so a KSP that may want them gets them beforehand.

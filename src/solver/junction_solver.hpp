@@ -44,6 +44,7 @@ class JunctionSolver {
   /// nodes, or false if the KSP failed.
   bool solve(const std::vector<int>& held, const double* held_change, double held_unit);
   [[nodiscard]] const double* solution() const { return x_.data(); }
+  [[nodiscard]] bool is_direct() const { return defaults_.is_direct(); }
 
  private:
   void add_entries(Mat matrix);

@@ -81,10 +81,16 @@ LinearDefaults::LinearDefaults(KSP ksp, const std::string& prefix, const char* n
     : solve_(std::move(solve)) {
   const std::string chosen = option_text(prefix, "-pc_type");
   needs_entries_ = !chosen.empty() && chosen != PCSHELL;
-  const bool is_direct = !needs_entries_ || chosen == PCLU || chosen == PCREDUNDANT;
-  const bool is_exact = is_direct && !has_option(prefix, "-snes_mf_operator");
-  check(KSPSetType(ksp, is_exact ? KSPPREONLY : KSPGMRES));
-  check(KSPSetTolerances(ksp, 1e-8, petsc_unchanged, petsc_unchanged, petsc_unchanged));
+  is_direct_ = !needs_entries_ || chosen == PCLU || chosen == PCREDUNDANT;
+  const bool differences = has_option(prefix, "-snes_mf_operator");
+  check(KSPSetType(ksp, is_direct_ && !differences ? KSPPREONLY : KSPGMRES));
+  // Differences of the residual are good for a few digits only.
+  check(KSPSetTolerances(ksp, differences ? 1e-4 : 1e-10, petsc_unchanged, petsc_unchanged,
+                         differences && is_direct_ ? 20 : petsc_unchanged));
+  if (!is_direct_) {
+    options_.set(prefix, "-ksp_gmres_restart", "100");
+    options_.set(prefix, "-ksp_gmres_cgs_refinement_type", "refine_ifneeded");
+  }
 
   PC pc = nullptr;
   check(KSPGetPC(ksp, &pc));

@@ -43,11 +43,13 @@ class LinearDefaults {
 
   /// Whether the preconditioner needs the matrix's entries.
   [[nodiscard]] bool needs_entries() const { return needs_entries_; }
+  [[nodiscard]] bool is_direct() const { return is_direct_; }
 
  private:
   Solve solve_;
   DefaultOptions options_;
   bool needs_entries_;
+  bool is_direct_;
 };
 
 }  // namespace linepack::solver

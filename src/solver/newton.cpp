@@ -49,6 +49,8 @@ Newton::Newton(Equations& equations, JunctionLu& lu, const std::string& prefix, 
   // The balances are linear, so one iteration makes them exact however good the start was.
   check(SNESSetForceIteration(snes_, PETSC_TRUE));
   check(SNESSetDivergenceTolerance(snes_, -1));
+  // An iterative solve that stops short still gives a useful step.
+  check(SNESSetMaxLinearSolveFailures(snes_, 10));
   check(SNESSetFunction(
       snes_, residual_,
       [](SNES, Vec x, Vec f, void* context) {
@@ -217,7 +219,23 @@ SNESConvergedReason Newton::reason() const {
   return reason;
 }
 
+/// A softened Jacobian would leave a circulation in a loop of lossless links as it finds it. Steps
+/// add none, so starting from no flow gives the flows of least squares.
+void Newton::clear_lossless_flows() {
+  const Writing x(equations_.unknowns);
+  equations_.spread_enthalpy(x);
+  const physics::EquipmentLaws laws = equations_.laws();
+  for (int link = 0; link < equations_.links.count(); ++link) {
+    double& flow = x[equations_.first_link() + link];
+    const physics::Drive drive =
+        equations_.links.drive(laws, link, equations_.enthalpy.data(), flow);
+    if (drive.resistance == equations_.reference.droop()) flow = 0;
+  }
+}
+
 bool Newton::solve() {
+  equations_.is_softened = !defaults_.is_direct() || !condensation_.is_direct();
+  if (equations_.is_softened) clear_lossless_flows();
   check(SNESSolve(snes_, nullptr, equations_.unknowns));
   PetscInt count = 0;
   check(SNESGetIterationNumber(snes_, &count));

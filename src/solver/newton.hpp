@@ -29,6 +29,7 @@ class Newton {
   void precondition(Vec right_side, Vec solution);
   void search(SNESLineSearch line_search);
   [[nodiscard]] double safe_length(const double* start, const double* step) const;
+  void clear_lossless_flows();
   void judge(PetscInt iteration, SNESConvergedReason* reason);
 
   Equations& equations_;

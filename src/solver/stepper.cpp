@@ -17,11 +17,6 @@ double first_after(const std::vector<double>& times, double time) {
 /// Times that differ by less than this are one.
 double slack(double time, double length) { return 1e-9 * length + 4e-16 * std::abs(time); }
 
-double env(const char* name, double fallback) {
-  const char* v = getenv(name);
-  return v ? atof(v) : fallback;
-}
-
 }  // namespace
 
 Stepper::Stepper(const model::Settings& settings, const model::Events& events, Equations& equations,
@@ -113,10 +108,12 @@ void Stepper::fixed_step(double limit) {
 /// step gets the share of the tolerance that it takes of the time since the last jump, up to a
 /// horizon. The least share lets steps pass through the front of a wave, which none could resolve.
 double Stepper::allowance(double length) const {
-  const double horizon = env("HZ", 6 * 3600);
-  const double age = integrator_.ledger.time - last_jump_;
-  const double least = settings_.method == model::Method::euler ? env("LE", 1e-3) : env("LS", 1e-3);
-  return settings_.tolerance * std::max(env("TH", 0.5) * length / std::min(age, horizon), least);
+  constexpr double horizon = 6 * 3600;
+  constexpr double least_share = 1e-3;
+  // More of the second-order method's errors cancel: it has no steady lag.
+  const double weight = settings_.method == model::Method::euler ? 0.5 : 1.25;
+  const double age = std::min(integrator_.ledger.time - last_jump_, horizon);
+  return settings_.tolerance * std::max(weight * length / std::max(age, 4 * length), least_share);
 }
 
 /// In the pressure of the cells and tanks, which is what the node pressures follow from.
@@ -173,7 +170,7 @@ void Stepper::controlled_step(double limit) {
 
     // Lengths come from a ladder, so that round-off does not change them.
     const double factor =
-        std::isnan(error) ? 0.25 : std::clamp(std::pow(0.8 / error, 1 / order), 0.1, 4.0);
+        std::isnan(error) ? 0.25 : std::clamp(std::pow(0.7 / error, 1 / order), 0.1, 2.5);
     const double next = std::max(length * factor, shortest() / 2);
     const double rung = std::floor(4 * std::log2(next / settings_.step) + 1e-6);
     if (error <= 1 || (error > 1 && length <= shortest())) {

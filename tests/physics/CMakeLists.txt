@@ -1,0 +1,1 @@
+linepack_catch_test(physics LINK linepack_physics RANKS 1)

@@ -1,0 +1,223 @@
+#include <cmath>
+
+#include "history.hpp"
+#include "support/catch.hpp"
+
+namespace linepack::testing {
+namespace {
+
+using model::EdgeType;
+using model::SetPoint;
+using State = model::EquipmentState;
+
+/// source —feed— in —unit— out —line— sink, without inertia, so that p₁² − p₂² = K m² in each pipe.
+struct Station : Sketch {
+  Station(EdgeType type, SetPoint holds, double set_point, double sink_pressure) {
+    settings = {.epsilon = 0, .end = 12 * hour, .step = 600};
+    const model::Edge feed = pipe("feed", "source", "in", 3e4, 0.6, 150);
+    pipe("line", "out", "sink", 3e4, 0.6, 150);
+    resistance = 2 * feed.friction_gamma * feed.length * std::pow(sound_speed / feed.area, 2);
+    unit(type, "unit", "in", "out", holds, constant(set_point));
+    pressure("source", constant(60 * bar));
+    pressure("sink", constant(sink_pressure));
+  }
+
+  [[nodiscard]] double flow_between(double high, double low, int pipes = 1) const {
+    return std::sqrt((high * high - low * low) / (pipes * resistance));
+  }
+  /// With p_out = ratio × p_in.
+  [[nodiscard]] double flow_at_ratio(double ratio, double sink) const {
+    return std::sqrt((std::pow(ratio * 60 * bar, 2) - sink * sink) /
+                     (resistance * (1 + ratio * ratio)));
+  }
+
+  double resistance;
+};
+
+Approx near(double value) { return Approx(value).epsilon(1e-6); }
+
+int state_changes(const History& run, const std::string& edge) {
+  int changes = 0;
+  for (int record = 1; record < std::ssize(run.records); ++record) {
+    changes += static_cast<int>(run.state(edge, record) != run.state(edge, record - 1));
+  }
+  return changes;
+}
+
+}  // namespace
+
+TEST_CASE("a compressor and a control valve hold each kind of set point") {
+  const bool lifts = GENERATE(true, false);
+  CAPTURE(lifts);
+  const EdgeType type = lifts ? EdgeType::compressor : EdgeType::control_valve;
+  const double sink = lifts ? 65 * bar : 30 * bar;
+  const double ratio = lifts ? 1.3 : 0.7;
+  const Station by_ratio(type, SetPoint::ratio, ratio, sink);
+  const Station by_outlet(type, SetPoint::outlet_pressure, sink + 5 * bar, sink);
+  const Station by_inlet(type, SetPoint::inlet_pressure, 55 * bar, sink);
+  const Station by_flow(type, SetPoint::flow, 40, sink);
+  for (const auto& [station, flow] :
+       {std::pair(&by_ratio, by_ratio.flow_at_ratio(ratio, sink)),
+        std::pair(&by_outlet, by_outlet.flow_between(sink + 5 * bar, sink)),
+        std::pair(&by_inlet, by_inlet.flow_between(60 * bar, 55 * bar)),
+        std::pair(&by_flow, 40.0)}) {
+    const History run = simulate(*station);
+    CHECK(run.flow("unit", 0) == near(flow));
+    CHECK(run.flow("unit") == near(flow));
+    CHECK(run.state("unit") == State::holding);
+    CHECK((run.power("unit") > 0) == lifts);
+  }
+}
+
+TEST_CASE("a unit that cannot hold opens fully, and shuts rather than flow back") {
+  const bool lifts = GENERATE(true, false);
+  const EdgeType type = lifts ? EdgeType::compressor : EdgeType::control_valve;
+  const Station open(type, SetPoint::outlet_pressure, (lifts ? 45 : 59) * bar, 40 * bar);
+  const History free = simulate(open);
+  CHECK(free.state("unit") == State::open);
+  CHECK(free.flow("unit") == near(open.flow_between(60 * bar, 40 * bar, 2)));
+  CHECK(free.power("unit") == 0);
+
+  const History shut = simulate(Station(type, SetPoint::outlet_pressure, 65 * bar, 70 * bar));
+  CHECK(shut.state("unit") == State::shut);
+  CHECK(shut.flow("unit") == Approx(0).margin(1e-9));
+  CHECK(shut.pressure("out") == near(70 * bar));
+}
+
+TEST_CASE("a bidirectional compressor holds its ratio against the flow") {
+  Station station(EdgeType::compressor, SetPoint::ratio, 1.1, 80 * bar);
+  station.equipment[0].bidirectional = true;
+  const History run = simulate(station);
+  CHECK(run.flow("unit") < -10);
+  CHECK(run.pressure("out") == near(1.1 * run.pressure("in")));
+}
+
+TEST_CASE("shaft power is that of an adiabatic compression, at the height of the inlet") {
+  Station station(EdgeType::compressor, SetPoint::ratio, 1.4, 65 * bar);
+  station.equipment[0].isentropic_exponent = 1.25;
+  station.equipment[0].efficiency = 0.75;
+  station.node("in").height = 100;
+  station.node("out").height = 150;
+  const History run = simulate(station);
+  const double square = sound_speed * sound_speed;
+  CHECK(run.power("unit") == near(run.flow("unit") * square * 5 * (std::pow(1.4, 0.2) - 1) / 0.75));
+  CHECK(run.pressure("out") ==
+        near(1.4 * run.pressure("in") * std::exp(-physics::gravity * 50 / square)));
+  CHECK(run.ledger.back().energy_in == near(run.ledger.back().dissipated));
+}
+
+TEST_CASE("each limit of a compressor takes over and lets go again") {
+  const State limit = GENERATE(State::max_ratio, State::max_flow, State::max_power);
+  Station station(EdgeType::compressor, SetPoint::outlet_pressure, 0, 65 * bar);
+  model::Equipment& unit = station.equipment[0];
+  unit.set_point = station.ramps({hour, 2 * hour, 6 * hour, 7 * hour}, {67, 78, 78, 67});
+  unit.set_point.scale = bar;
+  if (limit == State::max_ratio) unit.max_ratio = 1.3;
+  if (limit == State::max_flow) unit.max_flow = 70;
+  if (limit == State::max_power) unit.max_power = 3e6;
+  const History run = simulate(station);
+  const int limited = 36;
+  CHECK(run.state("unit", 0) == State::holding);
+  CHECK(run.state("unit", limited) == limit);
+  CHECK(run.state("unit") == State::holding);
+  CHECK(state_changes(run, "unit") <= (limit == State::max_ratio ? 2 : 4));
+  CHECK(run.pressure("out") == near(67 * bar));
+  const double flow = run.flow("unit", limited);
+  const double ratio = run.pressure("out", limited) / run.pressure("in", limited);
+  if (limit == State::max_ratio) CHECK(flow == near(station.flow_at_ratio(1.3, 65 * bar)));
+  if (limit == State::max_flow) CHECK(flow == near(70));
+  if (limit == State::max_power) {
+    CHECK(flow * sound_speed * sound_speed * 1.3 / 0.3 * (std::pow(ratio, 0.3 / 1.3) - 1) / 0.8 ==
+          near(3e6));
+  }
+  CHECK(run.created_energy() < energy_noise);
+}
+
+TEST_CASE("parallel compressors share the flow, also after a trip and a start") {
+  Station station(EdgeType::compressor, SetPoint::outlet_pressure, 70 * bar, 65 * bar);
+  station
+      .unit(EdgeType::compressor, "twin", "in", "out", SetPoint::outlet_pressure,
+            constant(70 * bar))
+      .mode = station.steps({0, 2 * hour, 4 * hour}, {2, 0, 2});
+  const History run = simulate(station);
+  const double flow = station.flow_between(70 * bar, 65 * bar);
+  CHECK(run.flow("twin", 12) == near(flow / 2));
+  CHECK(run.state("twin", 13) == State::closed);
+  CHECK(run.flow("unit", 13) == near(flow));
+  CHECK(run.flow("twin") == near(flow / 2));
+  CHECK(run.flow("unit") == near(flow / 2));
+}
+
+TEST_CASE("a regulator with no demand behind it holds without chatter") {
+  Station station(EdgeType::control_valve, SetPoint::outlet_pressure, 40 * bar, 0);
+  station.outflow("sink", constant(0));
+  station.pressure("source", station.formula("6e6 + 5e5*sin(t/5000)"));
+  const History run = simulate(station);
+  CHECK(state_changes(run, "unit") == 0);
+  CHECK(run.pressure("sink") == Approx(40 * bar).epsilon(1e-9));
+}
+
+TEST_CASE("resistors follow their laws in both directions and through zero flow") {
+  const bool is_fixed = GENERATE(false, true);
+  Station station(EdgeType::resistor, SetPoint::none, 0, 0);
+  station.pressure("sink", station.ramps({hour, 11 * hour}, {55 * bar, 65 * bar}));
+  (is_fixed ? station.equipment[0].pressure_loss : station.equipment[0].drag_factor) =
+      is_fixed ? bar : 30;
+  station.edges[2].area = 0.05;
+  const History run = simulate(station);
+  CHECK(run.flow("unit", 0) > 10);
+  CHECK(run.flow("unit") < -10);
+  for (int record = 0; record < std::ssize(run.records); ++record) {
+    const double flow = run.flow("unit", record);
+    const double drop = run.pressure("in", record) - run.pressure("out", record);
+    const double density = run.pressure(flow > 0 ? "in" : "out", record) / std::pow(sound_speed, 2);
+    if (!is_fixed) {
+      CHECK(drop == Approx(30 * flow * std::abs(flow) / (2 * 0.05 * 0.05 * density)).margin(1e-2));
+    } else if (std::abs(flow) > 1e-9) {
+      CHECK(drop == near(std::copysign(bar, flow)));
+    } else {
+      CHECK(std::abs(drop) <= bar);
+    }
+  }
+  CHECK(run.created_energy() < energy_noise);
+}
+
+TEST_CASE("a part that is cut off keeps its gas, and a node without any keeps its pressure") {
+  Sketch sketch;
+  sketch.settings.end = 2 * hour;
+  sketch.pipe("feed", "source", "a", 1e4);
+  const model::Signal closing = sketch.steps({0, hour}, {1, 0});
+  sketch.unit(EdgeType::valve, "first", "a", "between").mode = closing;
+  sketch.edge(EdgeType::short_pipe, "spool", "between", "between too");
+  sketch.unit(EdgeType::valve, "second", "between too", "b").mode = closing;
+  sketch.pipe("line", "b", "sink", 5e4);
+  sketch.pressure("source", sketch.ramps({0, 2 * hour}, {60 * bar, 62 * bar}));
+  sketch.outflow("sink", constant(20));
+  const History run = simulate(sketch);
+  CHECK(run.at(60).linepack.values[4] - run.at(-1).linepack.values[4] ==
+        Approx(20 * hour).epsilon(1e-11));
+  CHECK(run.flow("first") == Approx(0).margin(1e-9));
+  CHECK(run.pressure("between") == Approx(run.pressure("between", 60)).epsilon(1e-8));
+}
+
+TEST_CASE("a tank fills by its inflow and empties through a resistor as the closed form says") {
+  Sketch sketch;
+  sketch.settings = {.end = 600, .step = 1, .method = model::Method::second_order};
+  sketch.node("tank").volume = 500;
+  sketch.node("tank").start_pressure = 50 * bar;
+  sketch.unit(EdgeType::resistor, "vent", "tank", "outside").drag_factor = 4;
+  sketch.edges[0].area = 0.005;
+  sketch.equipment[0].mode = sketch.steps({0, 100}, {0, 2});
+  sketch.pressure("outside", constant(10 * bar));
+  sketch.outflow("tank", sketch.steps({-1, 0, 100}, {0, -5, 0}));
+  const History run = simulate(sketch);
+  const double full = 50 * bar + 500 * sound_speed * sound_speed / 500;
+  CHECK(run.pressure("tank", 100) == Approx(full).epsilon(1e-10));
+  // dp/dt = −k √(p (p − p₀)), so arcosh(2p/p₀ − 1) falls at the rate k.
+  const double k = 0.005 * sound_speed * std::sqrt(2. / 4) / 500;
+  CHECK(run.pressure("tank") ==
+        near(5 * bar * (1 + std::cosh(std::acosh(full / (5 * bar) - 1) - 500 * k))));
+  CHECK(run.mass_drift() < 1e-12);
+}
+
+}  // namespace linepack::testing
