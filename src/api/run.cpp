@@ -203,18 +203,23 @@ class Run {
     file_->close_header(header_, simulation_->counters(), message);
   }
 
-  /// Leaves a whole file behind, which says what went wrong.
-  [[noreturn]] void give_up(Status status, const Error& cause, std::string_view advice) {
-    std::string epilogue = fmt::format("{} holds the run up to t = {}{}", path_,
-                                       format_time(simulation_->time()), advice);
+  /// For a fault after which the file is whole.
+  [[nodiscard]] Error with_outlook(const Error& cause) const {
+    const bool resumable = cause.fault() == Fault::cannot_write;
+    return {cause.fault(), fmt::format("{}\n{} holds the run up to t = {}{}", cause.what(), path_,
+                                       format_time(simulation_->time()),
+                                       resumable ? "; make room, and go on with --resume" : "")};
+  }
+
+  [[noreturn]] void give_up(Status status, const Error& cause) {
     try {
       close(status, cause.what());
       file_->drop_checkpoint();
       file_->write_xdmf();
     } catch (const Error& further) {
-      epilogue = further.what();
+      throw Error(cause.fault(), fmt::format("{}\n{}", cause.what(), further.what()));
     }
-    throw Error(cause.fault(), fmt::format("{}\n{}", cause.what(), epilogue));
+    throw with_outlook(cause);
   }
 
   void write(bool record, bool fields) {
@@ -231,7 +236,7 @@ class Run {
     try {
       file_->recorder().renew_room();
     } catch (const Error& full) {
-      give_up(Status::interrupted, full, "; make room, and go on with --resume");
+      give_up(Status::interrupted, full);
     }
     header_.output_seconds += watch_.lap();
   }
@@ -240,7 +245,7 @@ class Run {
     try {
       simulation_->step(std::min(records_->limit(header_.end), fields_->limit(header_.end)));
     } catch (const Error& failure) {
-      give_up(Status::failed, failure, "");
+      give_up(Status::failed, failure);
     }
     const double now = simulation_->time();
     const bool is_end = now >= header_.end;
@@ -260,9 +265,13 @@ class Run {
   void checkpoint() {
     close(Status::interrupted);
     const LogStage stage("Output");
-    file_->save_checkpoint(header_);
-    file_->write_xdmf();
-    reopen({});
+    try {
+      file_->save_checkpoint(header_);
+      file_->write_xdmf();
+      reopen({});
+    } catch (const Error& full) {
+      throw with_outlook(full);
+    }
     unsaved_.lap();
   }
 

@@ -13,8 +13,10 @@ import numpy as np
 import pytest
 
 FIXTURES = Path(__file__).resolve().parents[1] / "fixtures" / "format-1"
-OFTEN = ("--set", "output.checkpoint_every=0.01")
+# Such a run spends most of its time in checkpoints, so it cannot end before a test stops it.
+OFTEN = ("--set", "output.checkpoint_every=0.001")
 LONG = ("--set", "time.step=10 s")
+BULKY = (*LONG, "--set", "output.fields_every=30 s")  # 16 MB
 ADAPTIVE = ("--set", "time.method=second_order", "--set", "time.tolerance=0.01 bar")
 
 
@@ -58,12 +60,12 @@ def checkpoint_stamp(cli):
 
 @contextlib.contextmanager
 def under_way(cli, ring, *options, ranks=1):
-    """A run with --resume that has just written a checkpoint of its own."""
-    stamp = checkpoint_stamp(cli)
+    """A run with --resume that has just written its second checkpoint."""
+    stamps = {checkpoint_stamp(cli)}
     command = cli.command("run", ring, "--resume", "--quiet", *OFTEN, *options, ranks=ranks)
     with subprocess.Popen(command, cwd=cli.folder, stdin=subprocess.DEVNULL) as process:
         try:
-            wait_until(lambda: checkpoint_stamp(cli) != stamp, process)
+            wait_until(lambda: stamps.add(checkpoint_stamp(cli)) or len(stamps) > 2, process)
             yield process
         except BaseException:
             process.terminate()
@@ -94,6 +96,7 @@ def test_each_signal_stops_the_run_and_it_resumes(cli, ring):
 
 @pytest.mark.parametrize("steps", [LONG, ADAPTIVE], ids=["fixed", "adaptive"])
 def test_resume_on_other_rank_counts(cli, ring, steps):
+    cli.call("run", ring, *steps, "--set", "time.end=15 h")  # the valve has shut by then
     for ranks in (2, 3):
         with under_way(cli, ring, *steps, ranks=ranks) as run:
             run.send_signal(signal.SIGUSR1)
@@ -102,8 +105,7 @@ def test_resume_on_other_rank_counts(cli, ring, steps):
 
 
 def test_twenty_kills_at_random_moments(cli, ring):
-    # Most of this run's time goes into writes and checkpoints, so that is where the kills land.
-    options = ("--set", "time.step=2 s", "--set", "output.every=2 s")
+    options = (*BULKY, "--set", "output.every=10 s")
     moments = random.Random(6)
     for kill in range(20):
         if kill % 4 == 0:  # while the file is being made, or being brought back
@@ -175,9 +177,6 @@ def assert_stopped_unspoilt(partial, whole):
     rows = len(partial["time"])
     assert 1 < rows < len(whole["time"])
     np.testing.assert_allclose(partial["nodes/pressure"], whole["nodes/pressure"][:rows], 1e-9)
-
-
-BULKY = (*LONG, "--set", "output.fields_every=30 s")  # 30 MB
 
 
 def test_a_limit_on_file_size_spoils_nothing(cli, ring):
