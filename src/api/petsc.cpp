@@ -88,6 +88,7 @@ std::vector<std::string> unread_options() {
   char** values = nullptr;
   if (PetscOptionsLeftGet(nullptr, &count, &names, &values) != 0) return {};
   std::vector<std::string> unread;
+  unread.reserve(count);
   for (PetscInt i = 0; i < count; ++i) unread.push_back(std::string("-") + names[i]);
   PetscOptionsLeftRestore(nullptr, &count, &names, &values);
   return unread;
