@@ -1,16 +1,18 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "input/text/words.hpp"
 
 namespace linepack::input {
 
-/// Finds positions in a list of ids. It holds no second copy of them, which a map would, and so
-/// costs about ten bytes an id.
+/// Finds positions in a list of ids. Unlike a map it holds no second copy of them, and it touches
+/// an id only when the hash matches: in a large network, cache misses are most of the reading time.
 class IdIndex {
  public:
   static constexpr int missing = -1;
@@ -18,29 +20,50 @@ class IdIndex {
   explicit IdIndex(std::vector<std::string>& ids) : ids_(&ids) {}
 
   [[nodiscard]] int find(std::string_view id) const {
-    return slots_[all_ascii(id) ? slot(id) : slot(composed(id))];
+    return all_ascii(id) ? find_exactly(id) : find_exactly(composed(id));
   }
 
   /// Appends an id that is not there yet.
   int add(std::string_view id) {
-    ids_->push_back(all_ascii(id) ? std::string(id) : composed(id));
-    const int count = static_cast<int>(ids_->size());
-    const bool crowded = 2 * ids_->size() > slots_.size();
-    if (crowded) slots_.assign(2 * slots_.size(), missing);
-    for (int i = crowded ? 0 : count - 1; i < count; ++i) slots_[slot((*ids_)[i])] = i;
-    return count - 1;
+    const int position = static_cast<int>(ids_->size());
+    const std::string& added = ids_->emplace_back(all_ascii(id) ? std::string(id) : composed(id));
+    if (2 * ids_->size() > slots_.size()) {
+      for (const Slot slot : std::exchange(slots_, std::vector<Slot>(2 * slots_.size()))) {
+        if (slot.position != missing) insert(slot);
+      }
+    }
+    insert({hash_of(added), position});
+    return position;
   }
 
  private:
-  [[nodiscard]] size_t slot(std::string_view id) const {
-    const size_t mask = slots_.size() - 1;
-    size_t at = std::hash<std::string_view>()(id) & mask;
-    while (slots_[at] != missing && (*ids_)[slots_[at]] != id) at = (at + 1) & mask;
-    return at;
+  struct Slot {
+    uint32_t hash = 0;
+    int position = missing;
+  };
+
+  static uint32_t hash_of(std::string_view id) {
+    return static_cast<uint32_t>(std::hash<std::string_view>()(id));
+  }
+
+  [[nodiscard]] int find_exactly(std::string_view id) const {
+    const uint32_t hash = hash_of(id);
+    for (size_t at = hash;; ++at) {
+      const Slot slot = slots_[at & (slots_.size() - 1)];
+      if (slot.position == missing || (slot.hash == hash && (*ids_)[slot.position] == id)) {
+        return slot.position;
+      }
+    }
+  }
+
+  void insert(Slot slot) {
+    size_t at = slot.hash;
+    while (slots_[at & (slots_.size() - 1)].position != missing) ++at;
+    slots_[at & (slots_.size() - 1)] = slot;
   }
 
   std::vector<std::string>* ids_;
-  std::vector<int> slots_ = std::vector<int>(64, missing);
+  std::vector<Slot> slots_ = std::vector<Slot>(64);
 };
 
 }  // namespace linepack::input

@@ -4,23 +4,21 @@
 
 namespace linepack::input {
 
-using Kind = Value::Kind;
-
 std::string_view as_text(const Value& value) {
-  if (value.kind != Kind::text && value.text.empty()) refuse("must be text in quotes");
+  if (value.kind != Value::Kind::text && value.text.empty()) refuse("must be text in quotes");
   if (value.text.find('\0') != std::string::npos) refuse("must not hold a zero character");
   return trim(value.text);
 }
 
 Quantity as_quantity(const Value& value, Dimension dimension, const Unit& bare) {
-  if (value.kind == Kind::number) return {require(value.number, Range::any), bare};
-  if (value.kind == Kind::text) return parse_quantity(value.text, dimension, bare);
+  if (value.kind == Value::Kind::number) return {require(value.number, Range::any), bare};
+  if (value.kind == Value::Kind::text) return parse_quantity(value.text, dimension, bare);
   refuse("must be a number{}",
          dimension == Dimension::none ? "" : ", or one with a unit in quotes");
 }
 
 double as_time(const Value& value, const Conventions& conventions) {
-  if (value.kind == Kind::text && !all_digits(trim(value.text))) {
+  if (value.kind == Value::Kind::text && !all_digits(trim(value.text))) {
     const DateReadings readings = read_date(value.text);
     if (readings.ambiguous()) refuse("{} is ambiguous; write year-month-day", quote(value.text));
     if (const auto date = readings.day_first ? readings.day_first : readings.month_first) {
@@ -35,7 +33,7 @@ Section::Section(const Value* table, std::string name, Place parent, Diagnostics
       name_(std::move(name)),
       place_(table != nullptr ? table->place : parent),
       diagnostics_(&diagnostics) {
-  if (table == nullptr || table->kind == Kind::table) return;
+  if (table == nullptr || table->kind == Value::Kind::table) return;
   fault("", "must be a table of keys and values");
   table_ = nullptr;
 }
@@ -56,7 +54,7 @@ const std::vector<Value>& Section::items() const {
 
 const Value* Section::find(std::string_view key) const {
   const Value* const value = exists() ? table_->find(key) : nullptr;
-  return value != nullptr && value->kind == Kind::null ? nullptr : value;
+  return value != nullptr && value->kind == Value::Kind::null ? nullptr : value;
 }
 
 Section Section::section(std::string_view key) const {
@@ -109,7 +107,7 @@ std::optional<int> Section::choice(std::string_view key, const Names& choices) c
 
 void Section::read(std::string_view key, bool& target) const {
   with(key, [&](const Value& value) {
-    if (value.kind != Kind::boolean) refuse("must be true or false");
+    if (value.kind != Value::Kind::boolean) refuse("must be true or false");
     target = value.number != 0;
   });
 }

@@ -14,7 +14,6 @@ namespace linepack::input {
 namespace {
 
 using D = Dimension;
-using Kind = Unit::Kind;
 
 constexpr double hour = 3600;
 constexpr double day = 86400;
@@ -34,8 +33,8 @@ struct Entry {
   Unit unit;
 };
 
-constexpr Unit gauge(double scale) { return {scale, 0, Kind::gauge}; }
-constexpr Unit by_volume(double scale) { return {scale, 0, Kind::normal_volume}; }
+constexpr Unit gauge(double scale) { return {scale, 0, Unit::Kind::gauge}; }
+constexpr Unit by_volume(double scale) { return {scale, 0, Unit::Kind::normal_volume}; }
 
 const std::vector<Entry>& entries() {
   static const std::vector<Entry> table{
@@ -165,7 +164,7 @@ Unit find_unit(std::string_view name, Dimension dimension) {
   if (difference) dimension = D::pressure;
   const Entry* const entry = find_entry(name);
   if (entry != nullptr && entry->dimension == dimension) {
-    if (difference && entry->unit.kind == Kind::gauge) {
+    if (difference && entry->unit.kind == Unit::Kind::gauge) {
       refuse("{} is a gauge unit, which has no meaning here; use bar, mbar or psi", quote(name));
     }
     return entry->unit;
@@ -201,8 +200,8 @@ double Conventions::ambient(double height) const {
 }
 
 Unit Conventions::resolve(const Unit& unit, double height) const {
-  if (unit.kind == Kind::gauge) return {unit.scale, ambient(height)};
-  if (unit.kind == Kind::plain) return unit;
+  if (unit.kind == Unit::Kind::gauge) return {unit.scale, ambient(height)};
+  if (unit.kind == Unit::Kind::plain) return unit;
   if (std::isnan(normal_density)) {
     refuse("a volume flow needs gas.normal_density or the gas's molar mass; or give kg/s");
   }

@@ -1,5 +1,7 @@
 #include "input/formats/tables.hpp"
 
+#include <algorithm>
+
 namespace linepack::input {
 namespace {
 
@@ -48,6 +50,14 @@ size_t required_column(const Sheet& sheet, std::string_view name) {
   throw Unreadable(sheet.header(), fmt::format("there is no column {}", quote(name)));
 }
 
+/// Makes room for a table's rows at once, since growing a vector holds it twice for a moment.
+template <class... Lists>
+void reserve_rows(const Text& text, Lists&... lists) {
+  constexpr ptrdiff_t most = 20'000'000;  // A file of empty lines must not claim all memory.
+  const auto rows = std::min(std::count(text.content.begin(), text.content.end(), '\n'), most);
+  (lists.reserve(lists.size() + rows), ...);
+}
+
 }  // namespace
 
 void read_node_table(const Text& text, const CsvOptions& options, Draft& draft) {
@@ -55,6 +65,7 @@ void read_node_table(const Text& text, const CsvOptions& options, Draft& draft) 
   sheet.ignore_others(node_keys);
   const size_t id = required_column(sheet, "id");
   const FieldColumns<NodeRecord> fields(sheet, node_fields);
+  reserve_rows(text, draft.problem.nodes, draft.problem.node_ids, draft.node_origins);
   std::vector<int> level;
   bool hilly = false;
   while (sheet.next()) {
@@ -80,6 +91,7 @@ void read_edge_table(const Text& text, const CsvOptions& options, Draft& draft) 
   const size_t to = required_column(sheet, "to");
   const auto type = sheet.find("type");
   const FieldColumns<EdgeRecord> fields(sheet, edge_fields);
+  reserve_rows(text, draft.problem.edges, draft.problem.edge_ids, draft.edge_places);
   while (sheet.next()) {
     EdgeRecord record{id_from_cell(sheet[id]), id_from_cell(sheet[from]), id_from_cell(sheet[to])};
     bool sound = fields.read(record, "edge", draft.diagnostics);

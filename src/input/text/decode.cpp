@@ -89,6 +89,7 @@ struct Utf8Survey {
 
 Utf8Survey survey(std::string_view bytes) {
   Utf8Survey found;
+  if (all_ascii(bytes)) return found;
   const auto* const data = reinterpret_cast<const utf8proc_uint8_t*>(bytes.data());
   for (size_t at = 0; at < bytes.size(); ++at) {
     if (data[at] < 0x80) continue;

@@ -85,6 +85,7 @@ double parse_number(std::string_view text) {
 NumberAndUnit split_unit(std::string_view text) {
   text = trim(text);
   size_t end = text.starts_with(minus_sign) ? minus_sign.size() : 0;
+  while (end < text.size() && (is_digit(text[end]) || text[end] == '.')) ++end;
   while (end < text.size()) {
     const std::string_view rest = text.substr(end);
     const size_t gap = group_gap(rest);

@@ -10,8 +10,6 @@
 namespace linepack::input {
 namespace {
 
-using Kind = Value::Kind;
-
 [[noreturn]] void too_deep(Place place) {
   throw Unreadable(place, fmt::format("nested deeper than the limit of {}", limits::nesting));
 }
@@ -54,10 +52,11 @@ std::string print(const Moment& moment) {
 }
 
 Value convert(const toml::node& node, const Text& file, int depth) {
-  Value value{.kind = Kind::text, .place = file.line(static_cast<int>(node.source().begin.line))};
+  Value value{.kind = Value::Kind::text,
+              .place = file.line(static_cast<int>(node.source().begin.line))};
   if (depth > limits::nesting) too_deep(value.place);
   if (const auto* table = node.as_table()) {
-    value.kind = Kind::table;
+    value.kind = Value::Kind::table;
     value.items.reserve(table->size());
     for (const auto& [key, item] : *table) {
       value.items.push_back(convert(item, file, depth + 1));
@@ -66,20 +65,20 @@ Value convert(const toml::node& node, const Text& file, int depth) {
     std::stable_sort(value.items.begin(), value.items.end(),
                      [](const Value& a, const Value& b) { return a.place.line < b.place.line; });
   } else if (const auto* list = node.as_array()) {
-    value.kind = Kind::list;
+    value.kind = Value::Kind::list;
     value.items.reserve(list->size());
     for (const auto& item : *list) value.items.push_back(convert(item, file, depth + 1));
   } else if (const auto* text = node.as_string()) {
     value.text = text->get();
   } else if (const auto* integer = node.as_integer()) {
-    value.kind = Kind::number;
+    value.kind = Value::Kind::number;
     value.number = static_cast<double>(integer->get());
     value.text = std::to_string(integer->get());
   } else if (const auto* real = node.as_floating_point()) {
-    value.kind = Kind::number;
+    value.kind = Value::Kind::number;
     value.number = real->get();
   } else if (const auto* flag = node.as_boolean()) {
-    value.kind = Kind::boolean;
+    value.kind = Value::Kind::boolean;
     value.number = flag->get() ? 1 : 0;
   } else if (const auto* moment = node.as_date_time()) {
     value.text = print(moment->get());

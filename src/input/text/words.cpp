@@ -92,7 +92,11 @@ Names split(std::string_view text, char separator) {
   }
 }
 
-bool all_ascii(std::string_view text) { return std::all_of(text.begin(), text.end(), is_ascii); }
+bool all_ascii(std::string_view text) {
+  char bits = 0;
+  for (const char c : text) bits |= c;  // Without an early exit, this is vectorised.
+  return is_ascii(bits);
+}
 
 std::string composed(std::string_view text) { return map_unicode(text, UTF8PROC_STABLE); }
 
