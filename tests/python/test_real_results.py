@@ -56,7 +56,7 @@ def test_every_command_on_the_demo(simulate, view):
 
 
 def test_the_fixture_of_format_1_opens():
-    fixtures = sorted(Path(__file__).parents[1].glob("fixtures/**/*.h5"))
+    fixtures = sorted(Path(__file__).parents[1].glob("fixtures/format-1/*.h5"))
     assert fixtures
     for path in fixtures:
         result = linepack.open(path)

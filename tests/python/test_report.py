@@ -122,6 +122,7 @@ def test_a_steady_result_without_coordinates_or_fields(day, show):
     page = show(sample.write(day, records=1, coordinates=False, fields=False))
     find(page, "köl")
     assert readings(page) == ["64", "0"]
+    assert "Mass balance" not in page.inner_text("#figures")
     assert "schematic" in page.inner_text("#about")
     expect(page.locator("#slider")).to_be_hidden()
 
@@ -133,7 +134,7 @@ def test_a_long_run_is_thinned_but_its_extremes_are_not(day, show, monkeypatch):
     sample.replace(day, "nodes/pressure", pressure)
     page = show(day)
     assert "show 3 records" in page.inner_text("#about")
-    assert "12 bar\n007 at 1 h" in page.inner_text("#figures")
+    assert "12 bar\nnode 007 at 1 h" in page.inner_text("#figures")
 
 
 def test_gaslib_4197_with_every_step_recorded(simulate, show):

@@ -165,6 +165,7 @@ def _figures(
     result: Result, scan: summary.Summary, clock: units.Unit, bar: units.Unit
 ) -> list[tuple[str, str, str]]:
     """The headline: for each figure its name, its value and a remark."""
+    steady = result.nodes.sizes["time"] == 1
     figures = []
     for name, extreme, pick in (
         ("Lowest pressure", scan.lowest, np.argmin),
@@ -172,25 +173,25 @@ def _figures(
     ):
         node = result.nodes.isel(node=pick(extreme))
         when = node["time"].values[pick(node["pressure"].values)]
-        where = f"{node['node'].item()} at {clock.text(when)}"
+        where = f"node {node['node'].item()}" + ("" if steady else f" at {clock.text(when)}")
         figures.append((name, bar.text(extreme[pick(extreme)]), where))
-    stored = result.ledger["mass"].values
-    mass = units.suited("kg", stored)
     bounded = np.isfinite(summary.bounds(result.nodes)).any(axis=0).sum()
     outside = len(set(scan.violations["node"].values))
+    figures.append(("Nodes out of bounds", f"{outside:,}", f"of {bounded:,} with bounds"))
+
+    stored = result.ledger["mass"].values
+    mass, flow = units.suited("kg", stored), units.Unit("kg/s")
+    outflow, inflow = flow.text(scan.leaving.max()), flow.text(scan.entering.max())
+    if steady:
+        return [
+            *figures,
+            ("Linepack", mass.text(stored[0]), ""),
+            ("Outflow", outflow, f"inflow {inflow}"),
+        ]
     error = abs(charts.mass_error(result.ledger)).max()
     return [
         *figures,
-        ("Nodes out of bounds", f"{outside:,}", f"of {bounded:,} with bounds"),
         ("Final linepack", mass.text(stored[-1]), f"{mass.text(stored[0])} at the start"),
-        (
-            "Peak outflow",
-            f"{scan.leaving.max():.5g} kg/s",
-            f"peak inflow {scan.entering.max():.5g} kg/s",
-        ),
-        (
-            "Mass balance",
-            f"{error:.1e}" if error else "0",
-            "largest relative error",
-        ),
+        ("Peak outflow", outflow, f"peak inflow {inflow}"),
+        ("Mass balance", f"{error:.1e}" if error else "0", "largest relative error"),
     ]
