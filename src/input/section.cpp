@@ -34,7 +34,7 @@ Section::Section(const Value* table, std::string name, Place parent, Diagnostics
       place_(table != nullptr ? table->place : parent),
       diagnostics_(&diagnostics) {
   if (table == nullptr || table->kind == Value::Kind::table) return;
-  fault("", "must be a table of keys and values");
+  fault("", fmt::format("must be a table with keys of its own, as in {}.KEY", name_));
   table_ = nullptr;
 }
 

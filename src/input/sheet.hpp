@@ -71,6 +71,9 @@ class Sheet {
   /// Reports the columns that have none of these names.
   void ignore_others(const Names& known) const;
 
+  /// A walker that stands before the first row of data.
+  [[nodiscard]] CsvRows data() const { return data_.rest(); }
+
   /// Moves to the next row. One of the wrong length is a fault, and is passed over.
   bool next();
   [[nodiscard]] std::string_view operator[](size_t column) const { return rows_[column]; }

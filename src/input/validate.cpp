@@ -17,6 +17,8 @@ using model::Signal;
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
+constexpr double near_vacuum = 2e4;  // Pa; any pressure in bar, psi or kPa is a smaller number.
+
 struct Extent {
   double low = infinity;
   double high = -infinity;
@@ -47,6 +49,7 @@ class Validator {
   Extent extent(const Signal& signal);
   void check_span(int index);
   void check_pressure(double low, double height, Place place, const std::string& item);
+  void warn_of_pascals(double pressure, Place place, const std::string& item);
   void check_pipe(const model::Edge& pipe, size_t index);
   void check_control(const model::Edge& edge, const std::string& item);
 
@@ -127,11 +130,15 @@ Extent Validator::extent(const Signal& signal) {
 void Validator::check_pressure(double low, double height, Place place, const std::string& item) {
   if (low <= 0) refuse("an absolute pressure must be positive, but this comes to {:g} Pa", low);
   lowest_gauge_ = std::min(lowest_gauge_, std::abs(low - draft_->conventions.ambient(height)));
-  if (!physical_ || low >= 2e4) return;
+  if (low < near_vacuum) warn_of_pascals(low, place, item);
+}
+
+void Validator::warn_of_pascals(double pressure, Place place, const std::string& item) {
+  if (!physical_) return;
   draft_->diagnostics.warn("pascals", place, item,
-                           fmt::format("the pressure is {0:g} Pa, nearly a vacuum: a bare number "
+                           fmt::format("a pressure of {0:g} Pa is nearly a vacuum: a bare number "
                                        "is in pascals; is \"{0:g} bar\" or a gauge unit meant?",
-                                       low));
+                                       pressure));
 }
 
 void Validator::check_nodes() {
@@ -147,6 +154,9 @@ void Validator::check_nodes() {
       diagnostics.fault(origin.place, item(),
                         fmt::format("pressure_min of {:g} Pa is above pressure_max of {:g} Pa",
                                     node.pressure_min, node.pressure_max));
+    }
+    for (const double bound : {node.pressure_min, node.pressure_max}) {
+      if (bound > 0 && bound < near_vacuum) warn_of_pascals(bound, origin.place, item());
     }
     if (node.boundary_kind == BoundaryKind::closed) continue;
     try {

@@ -74,6 +74,13 @@ def test_gastransim_networks_run(cli, shared, name, suffix):
     check_run_and_convert(cli, case, SHORT)
 
 
+def test_morgens_gaslib_582_has_short_circuited_compressors(cli, shared):
+    folder = shared / "data" / "morgen"
+    case = files_case(cli, folder / "GasLib582.net", folder / "GasLib582" / "training.ini")
+    assert "the loop is c597, s291, s282, s281, v548" in cli.call("check", case, expect=2).stderr
+    check_run_and_convert(cli, case, [*SHORT, "network.bypass=compressor"])
+
+
 def test_a_defective_morgen_network_is_refused_by_line(cli, shared):
     folder = shared / "data" / "morgen"
     case = files_case(cli, folder / "PelLL17b.net", folder / "PelLL17b" / "training.ini")

@@ -177,6 +177,7 @@ TEST_CASE("Likely slips get a warning") {
   CHECK(folder.warnings().empty());
   for (const auto& [setting, message] : Pairs{
            {"boundary.in.pressure=70", "is \"70 bar\" or a gauge unit meant?"},
+           {"node.out.pressure_min=40", "is \"40 bar\" or a gauge unit meant?"},
            {"node.alone.height=0", "node \"alone\": has no edge"},
            {"time.end=3 h", "case.toml:27: a table ends at 7200 s, before the run does at 10800 s"},
            {"edge.line.diameter=400", "is mm meant?"},

@@ -97,6 +97,7 @@ TEST_CASE("Tables are read as spreadsheets save them") {
               {"day first", rewrite({"2026-03-(\\d+)", "$1/03/2026"})},
               {"month first", rewrite({"2026-03-(\\d+)", "3/$1/26", "18:00", "6:00 PM"})},
               {"date apart from time", rewrite({"^time", "Date,Time", "(-\\d\\d) ", "$1,"})},
+              {"other names for them", rewrite({"^time", "Datum,Uhrzeit", "(-\\d\\d) ", "$1,"})},
               {"hours", rewrite({"^time", "t [h]", "2026-03-13 12:00", "36", "2026-03-12 ", ""})}});
 }
 

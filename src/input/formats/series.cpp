@@ -37,11 +37,19 @@ void Series::sort_columns() {
     if (names_time(columns[i].name)) times.push_back(i);
   }
   if (!times.empty() && !is_unit(columns[0].unit, Dimension::time)) knot_column_ = times[0];
-  // Of a date and a time, the latter is the time of day unless it has a unit.
-  if (const auto date = sheet_.find("date"), time = sheet_.find("time"); date && time) {
-    const bool apart = !is_unit(columns[*time].unit, Dimension::time);
-    knot_column_ = apart ? *date : *time;
-    if (apart) clock_column_ = time;
+  // A day beside a time of day, whatever their headings are called.
+  CsvRows first = sheet_.data();
+  const auto pair_up = [&](size_t day, size_t clock) {
+    if (std::max(day, clock) >= columns.size() || first[day].find(':') != std::string_view::npos ||
+        !read_date(first[day]).any() || !read_clock(first[clock])) {
+      return false;
+    }
+    knot_column_ = day;
+    clock_column_ = clock;
+    return true;
+  };
+  if (const size_t at = knot_column_; knots_.variable == "t" && first.next()) {
+    if (!pair_up(at, at + 1) && !pair_up(at + 1, at) && at > 0) pair_up(at - 1, at);
   }
   for (size_t i = 0; i < columns.size(); ++i) {
     sheet_.consult(i);
