@@ -67,7 +67,9 @@ inline bool holds_level(const Node& node) {
 }
 
 inline Mode mode_at(const Equipment& equipment, const SignalEvaluator& signal, double time) {
-  return static_cast<Mode>(std::lround(signal(equipment.mode, time)));
+  const double value = signal(equipment.mode, time);
+  if (value < 0.5) return Mode::closed;
+  return value < 1.5 ? Mode::bypass : Mode::active;
 }
 
 /// A pipe counts as active, and a short pipe as bypassed.

@@ -111,12 +111,15 @@ struct Shift {
 struct PipeKernel {
   const char* name;
   int width;
-  PipeTotals (*residual)(const PipeSet&, const ResidualArrays&);
+  /// Unless it `surveys`, only residual_squared of the totals is taken.
+  PipeTotals (*residual)(const PipeSet&, const ResidualArrays&, bool surveys);
   /// Eliminates each pipe down to its Response.
   void (*condense)(const PipeSet&, const SweepArrays&);
   /// Finishes the solve that `condense` began, given δh per node.
   void (*expand)(const PipeSet&, const SweepArrays&, const double* enthalpy_change);
   void (*shift)(const PipeSet&, Shift, double* unknowns, double* previous, double* stored);
+  /// The gas in each slot's pipe.
+  void (*weigh)(const PipeSet&, const double* unknowns, double* mass);
 };
 
 /// The kernels that this CPU can run, the widest last.

@@ -21,7 +21,7 @@ template <class Target>
 class PipeSweeps {
  public:
   static constexpr PipeKernel kernel(const char* name) {
-    return {name, Target::width, residual, condense, expand, shift};
+    return {name, Target::width, residual, condense, expand, shift, weigh};
   }
 
  private:
@@ -66,7 +66,7 @@ class PipeSweeps {
     return batch.offset + 2 * width * batch.longest;
   }
 
-  template <class Potential, class Friction>
+  template <bool Surveys, class Potential, class Friction>
   [[gnu::flatten, gnu::noinline]] static PipeTotals residual_of(const PipeSet& pipes,
                                                                 const ResidualArrays arrays,
                                                                 const Potential gas) {
@@ -109,6 +109,8 @@ class PipeSweeps {
         const V gain =
             storage * (density - load<V>(arrays.stored + place + width)) + (flow.right - flow.left);
         put(place + width, keep(mass_scale * gain, density - 1));
+        end_flow = keep(flow.right, end_flow);
+        if constexpr (!Surveys) return;
         defect += keep(gain, V{});
         densities += keep(density, V{});
         energies += keep(cell.energy_density(potential), V{});
@@ -116,7 +118,6 @@ class PipeSweeps {
         thinnest = smaller(thinnest, density);
         margin = smaller(
             margin, keep(point.sound_speed_squared - choking * cell.peak_speed_squared(), margin));
-        end_flow = keep(flow.right, end_flow);
       });
       const std::size_t end = last_point(batch);
       put(end, where_point(pipe.cells, batch.longest, point_row(end, h_to),
@@ -187,11 +188,12 @@ class PipeSweeps {
     }
   }
 
-  static PipeTotals residual(const PipeSet& pipes, const ResidualArrays& arrays) {
+  static PipeTotals residual(const PipeSet& pipes, const ResidualArrays& arrays, bool surveys) {
     [[maybe_unused]] const FlushToZero guard;
     PipeTotals totals{0, 0, 0, 0, 0, 0, 0};
     with_laws(pipes, [&]<class Potential, class Friction>(Potential gas, Friction) {
-      totals = residual_of<Potential, Friction>(pipes, arrays, gas);
+      totals = surveys ? residual_of<true, Potential, Friction>(pipes, arrays, gas)
+                       : residual_of<false, Potential, Friction>(pipes, arrays, gas);
     });
     return totals;
   }
@@ -239,6 +241,17 @@ class PipeSweeps {
       }
       store(arrays.solution + place,
             where_point(pipe.cells, 0, flow, load<V>(arrays.right_side + place)));
+    }
+  }
+
+  [[gnu::flatten]] static void weigh(const PipeSet& pipes, const double* unknowns, double* mass) {
+    for (std::size_t index = 0; index < pipes.batch_count; ++index) {
+      const PipeShape<V> pipe = shape_of(pipes, index);
+      V densities{};
+      for_cells(pipes.batches[index], pipe.cells, [&](int, std::size_t place, auto, auto keep) {
+        densities += keep(load<V>(unknowns + place + width), V{});
+      });
+      store(mass + index * width, pipe.cell_volume * densities);
     }
   }
 

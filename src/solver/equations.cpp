@@ -109,14 +109,16 @@ double Equations::tank_storage(int node) const {
   return stage_.rate * network.nodes[node].volume * state.density / state.sound_speed_squared;
 }
 
-void Equations::residual(Vec x, Vec f) {
+void Equations::residual(Vec x, Vec f, bool surveys) {
   const Reading values(x);
   const Writing rows(f);
   spread_enthalpy(values);
   totals = {};
   pipe_event_.time([&] {
-    totals.pipes = pipes.kernel.residual(pipes.set, {values, stored.data(), enthalpy.data(), rows,
-                                                     flow_from_.data(), flow_to_.data()});
+    totals.pipes = pipes.kernel.residual(
+        pipes.set,
+        {values, stored.data(), enthalpy.data(), rows, flow_from_.data(), flow_to_.data()},
+        surveys);
   });
   std::ranges::fill(net_outflow, 0.0);
   for (int slot = 0; slot < pipes.count(); ++slot) {

@@ -57,8 +57,9 @@ class Equations {
   /// Reads the signals only.
   void set_stage(const Stage& stage);
 
-  /// Collective. Also sets `totals`, `outcome`, `enthalpy` and `net_outflow`.
-  void residual(Vec x, Vec f);
+  /// Collective. Also sets `totals`, `outcome`, `enthalpy` and `net_outflow`. Unless it `surveys`,
+  /// the totals are good for the residual's norm only.
+  void residual(Vec x, Vec f, bool surveys = true);
   /// Collective. Sets `enthalpy`.
   void spread_enthalpy(const double* x);
 

@@ -38,6 +38,9 @@ class InputOrder {
 
   /// The pipe's slot or the link's number.
   [[nodiscard]] int member_of(size_t edge) const { return member_[edge]; }
+  [[nodiscard]] PipePlaces places_of(size_t pipe) const {
+    return equations_.pipes.places(member_[pipe]);
+  }
   /// The local number of the node or edge with this input index, or −1. Nodes may be ghosts.
   [[nodiscard]] int local_node(int index) const;
   [[nodiscard]] int local_edge(int index) const;
@@ -59,7 +62,7 @@ class InputOrder {
       if (kind == Per::edge) {
         visit(edge);
       } else if (const int cells = edges[edge].cells; cells > 0) {
-        const PipePlaces places = equations_.pipes.places(member_[edge]);
+        const PipePlaces places = places_of(edge);
         for (int k = 0; k < cells; ++k) visit(kind == Per::cell ? places.cell(k) : places.point(k));
         if (kind == Per::point) visit(places.point(cells));
       }

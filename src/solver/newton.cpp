@@ -54,7 +54,7 @@ Newton::Newton(Equations& equations, JunctionLu& lu, const std::string& prefix, 
   check(SNESSetFunction(
       snes_, residual_,
       [](SNES, Vec x, Vec f, void* context) {
-        return as_callback([&] { self(context).equations_.residual(x, f); });
+        return as_callback([&] { self(context).evaluate(x, f); });
       },
       this));
   assembles_ = defaults_.needs_entries();
@@ -98,6 +98,11 @@ Newton::Newton(Equations& equations, JunctionLu& lu, const std::string& prefix, 
   PetscReal step_tolerance = 0;
   check(SNESGetTolerances(snes_, nullptr, nullptr, &step_tolerance, nullptr, nullptr));
   wants_step_norms_ = step_tolerance > 0;
+}
+
+void Newton::evaluate(Vec x, Vec f) {
+  equations_.residual(x, f, !std::exchange(is_at_guess_, false));
+  remember_norm(f, equations_.totals.residual_norm());
 }
 
 void Newton::linearise(Vec x, Mat operation, Mat entries) {
@@ -236,15 +241,17 @@ void Newton::clear_lossless_flows() {
 bool Newton::solve() {
   equations_.is_softened = !defaults_.is_direct() || !condensation_.is_direct();
   if (equations_.is_softened) clear_lossless_flows();
+  is_at_guess_ = true;
   check(SNESSolve(snes_, nullptr, equations_.unknowns));
-  PetscInt count = 0;
-  check(SNESGetIterationNumber(snes_, &count));
-  iterations += count;
-  check(SNESGetLinearSolveIterations(snes_, &count));
-  linear_iterations += count;
+  PetscInt count_of_iterations = 0;
+  PetscInt linear_count = 0;
+  check(SNESGetIterationNumber(snes_, &count_of_iterations));
+  check(SNESGetLinearSolveIterations(snes_, &linear_count));
+  iterations += count_of_iterations;
+  linear_iterations += linear_count;
   if (reason() <= 0) return false;
   const Totals& totals = equations_.totals;
-  if (!is_plain_) equations_.residual(equations_.unknowns, residual_);
+  if (!is_plain_ || count_of_iterations == 0) equations_.residual(equations_.unknowns, residual_);
   // Some of PETSc's options report success without a look at the residual.
   const bool is_solved = totals.residual_norm() < 1e-6 && totals.restless == 0;
   return is_solved && totals.pipes.emptied + totals.pipes.choked + totals.refused == 0;

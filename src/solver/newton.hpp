@@ -25,6 +25,7 @@ class Newton {
   std::int64_t linear_iterations = 0;
 
  private:
+  void evaluate(Vec x, Vec f);
   void linearise(Vec x, Mat operation, Mat entries);
   void precondition(Vec right_side, Vec solution);
   void search(SNESLineSearch line_search);
@@ -41,6 +42,7 @@ class Newton {
   bool assembles_ = false;
   bool is_plain_ = false;  ///< Every residual is taken at the iterate, and by our line search.
   bool wants_step_norms_ = false;
+  bool is_at_guess_ = false;
   Vec linearised_at_ = nullptr;
   unsigned switches_ = 0;
   unsigned polishes_ = 0;

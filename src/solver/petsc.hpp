@@ -30,9 +30,9 @@ inline constexpr auto set_shell_line_search = SNESLineSearchShellSetApply;
 inline constexpr auto set_shell_line_search = SNESLineSearchShellSetUserFunc;
 #endif
 
-/// MatShellSetOperation's untyped function returns an error code from 3.24 on.
+/// MatShellSetOperation's untyped function has a type of its own from 3.24 on.
 #if PETSC_VERSION_GE(3, 24, 0)
-using ShellOperation = PetscErrorCode (*)();
+using ShellOperation = PetscErrorCodeFn*;
 #else
 using ShellOperation = void (*)();
 #endif
@@ -121,6 +121,9 @@ using Reading = Entries<const double>;
 using Writing = Entries<double>;
 
 OwnedVec make_vector(MPI_Comm comm, std::size_t local_size);
+
+/// Fills PETSc's cache of a vector's 2-norm, which saves VecNorm a pass and a reduction.
+void remember_norm(Vec vector, double norm);
 
 /// The value of a PETSc option, or nothing. `name` begins with its dash.
 std::string option_text(const std::string& prefix, const std::string& name);

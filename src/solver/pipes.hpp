@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <vector>
 
 #include "physics/gas.hpp"
@@ -32,7 +33,7 @@ class Pipes {
   [[nodiscard]] int edge_of(int slot) const { return edge_of_[slot]; }
   [[nodiscard]] PipePlaces places(int slot) const {
     const auto width = static_cast<std::size_t>(kernel.width);
-    return {batches_[slot / width].offset + slot % width, width};
+    return {batches_[slot >> std::countr_zero(width)].offset + (slot & (width - 1)), width};
   }
   [[nodiscard]] physics::PipeShape<double> shape(int slot) const;
 

@@ -12,18 +12,8 @@ double Recorder::pressure(const double* x, size_t node) const {
 double Recorder::flow(const double* x, size_t edge, bool at_to) const {
   const int cells = equations_.network.edges[edge].cells;
   const int member = order_.member_of(edge);
-  return cells > 0 ? x[equations_.pipes.places(member).point(at_to ? cells : 0)]
+  return cells > 0 ? x[order_.places_of(edge).point(at_to ? cells : 0)]
                    : x[equations_.first_link() + member];
-}
-
-double Recorder::linepack(const double* x, size_t edge) const {
-  const LocalEdge& pipe = equations_.network.edges[edge];
-  if (pipe.cells == 0) return 0;
-  const PipePlaces places = equations_.pipes.places(order_.member_of(edge));
-  double sum = 0;
-
-  for (int cell = 0; cell < pipe.cells; ++cell) sum += x[places.cell(cell)];
-  return pipe.area * pipe.length / pipe.cells * sum;
 }
 
 const std::vector<double>& Recorder::per_node(const std::vector<double>& per_tank) {
@@ -47,7 +37,12 @@ const model::Record& Recorder::record(double time) {
   }
   order_.gather(Per::edge, record_.flow_from, [&](size_t edge) { return flow(x, edge, false); });
   order_.gather(Per::edge, record_.flow_to, [&](size_t edge) { return flow(x, edge, true); });
-  order_.gather(Per::edge, record_.linepack, [&](size_t edge) { return linepack(x, edge); });
+  const Pipes& pipes = equations_.pipes;
+  pipe_mass_.resize(pipes.slot_count());
+  pipes.kernel.weigh(pipes.set, x, pipe_mass_.data());
+  order_.gather(Per::edge, record_.linepack, [&](size_t edge) {
+    return equations_.network.edges[edge].cells > 0 ? pipe_mass_[order_.member_of(edge)] : 0;
+  });
   if (equations_.network.census.units == 0) return record_;
 
   equations_.spread_enthalpy(x);

@@ -20,13 +20,11 @@ class Recorder {
   const std::vector<double>& per_node(const std::vector<double>& per_tank);
 
  private:
-  [[nodiscard]] double linepack(const double* x, size_t edge) const;
-
   Equations& equations_;
   InputOrder& order_;
   model::Record record_;
   model::Fields fields_;
-  std::vector<double> per_node_;
+  std::vector<double> per_node_, pipe_mass_;
 };
 
 }  // namespace linepack::solver
