@@ -23,14 +23,10 @@ function(linepack_layer name)
 endfunction()
 
 foreach(layer physics model input generate solver output api cli)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/src/${layer}/CMakeLists.txt)
-    add_subdirectory(src/${layer})
-  endif()
+  add_subdirectory(src/${layer})
 endforeach()
 
-if(TARGET linepack_cli)
-  include(cmake/install.cmake)
-endif()
+include(cmake/install.cmake)
 
 option(BUILD_TESTING "Offer the target `tests`, which needs Catch2" ON)
 if(BUILD_TESTING)
