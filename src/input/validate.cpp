@@ -35,7 +35,8 @@ class Validator {
       : draft_(&draft), problem_(&draft.problem), extents_(draft.problem.curves.size()) {
     // Rescaled problems, with numbers near 1, get no warnings about units.
     const physics::GasSpec& gas = problem_->gas;
-    physical_ = !(gas.sound_speed < 50) && !(gas.law == "polytropic" && gas.kappa < 100);
+    const bool rescaled = gas.sound_speed < 50 || (gas.law == "polytropic" && gas.kappa < 100);
+    physical_ = !rescaled;
   }
 
   void check_nodes();
