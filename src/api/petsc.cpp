@@ -14,6 +14,14 @@
 namespace linepack {
 namespace {
 
+/// A template, because newer versions of PETSc hand the text out as const.
+template <class Code, class Char>
+std::string specific_message(PetscErrorCode (*ask)(Code, const char**, Char**),
+                             PetscErrorCode error) {
+  Char* text = nullptr;
+  return ask(error, nullptr, &text) == 0 && text != nullptr ? text : "";
+}
+
 /// MPI cannot start twice, so it runs until the process ends.
 void start_mpi() {
   int started = 0;
@@ -43,8 +51,7 @@ class OwnPetsc {
     const PetscErrorCode error = PetscInitialize(&count, &arguments, nullptr, nullptr);
     PetscErrorPrintf = print;
     if (error == 0) return;
-    char* reason = nullptr;
-    PetscErrorMessage(error, nullptr, &reason);
+    const std::string reason = specific_message(PetscErrorMessage, error);
     throw Error(Fault::bad_input, fmt::format("PETSc cannot start with the options \"{}\": {}",
                                               fmt::join(options, " "), reason));
   }
