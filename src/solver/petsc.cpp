@@ -1,7 +1,5 @@
 #include "solver/petsc.hpp"
 
-#include <petsc/private/vecimpl.h>
-
 #include <array>
 
 #include "linepack/error.hpp"
@@ -48,11 +46,6 @@ OwnedVec make_vector(MPI_Comm comm, std::size_t local_size) {
   check(VecSetSizes(vector, static_cast<PetscInt>(local_size), PETSC_DETERMINE));
   check(VecSetType(vector, VECSTANDARD));
   return vector;
-}
-
-void remember_norm(Vec vector, double norm) {
-  check(
-      PetscObjectComposedDataSetReal(reinterpret_cast<PetscObject>(vector), NormIds[NORM_2], norm));
 }
 
 std::string option_text(const std::string& prefix, const std::string& name) {

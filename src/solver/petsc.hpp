@@ -3,6 +3,9 @@
 // Ownership and errors for PETSc, and the only place that knows how its versions differ.
 
 #include <petscsnes.h>
+#if PETSC_VERSION_LT(3, 20, 0)
+#include <petsc/private/vecimpl.h>
+#endif
 
 #include <string>
 #include <type_traits>
@@ -122,8 +125,14 @@ using Writing = Entries<double>;
 
 OwnedVec make_vector(MPI_Comm comm, std::size_t local_size);
 
-/// Fills PETSc's cache of a vector's 2-norm, which saves VecNorm a pass and a reduction.
-void remember_norm(Vec vector, double norm);
+/// Fills PETSc's cache of a vector's 2-norm, which saves VecNorm a pass and a reduction. From 3.20
+/// on the cache is out of reach.
+inline void remember_norm([[maybe_unused]] Vec vector, [[maybe_unused]] double norm) {
+#if PETSC_VERSION_LT(3, 20, 0)
+  check(
+      PetscObjectComposedDataSetReal(reinterpret_cast<PetscObject>(vector), NormIds[NORM_2], norm));
+#endif
+}
 
 /// The value of a PETSc option, or nothing. `name` begins with its dash.
 std::string option_text(const std::string& prefix, const std::string& name);
