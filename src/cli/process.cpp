@@ -17,6 +17,8 @@ void prepare_quick_start() {
     if (std::getenv(launcher) != nullptr) return;
   }
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  // Isolated processes would all use one session folder, and remove it under each other.
+  setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
   setenv("OMPI_MCA_pml", "ob1", 0);
   setenv("OMPI_MCA_btl", "self", 0);
 }

@@ -40,7 +40,10 @@ Events events_of(const Case& problem) {
   }
   Events events;
   for (size_t curve = 0; curve < used.size(); ++curve) {
-    if (used[curve]) add_events(problem.curves[curve], events);
+    if (!used[curve]) continue;
+    add_events(problem.curves[curve], events);
+    if (problem.curves[curve].kind == Curve::Kind::expression)
+      events.formulas.push_back(static_cast<int>(curve));
   }
   for (auto* times : {&events.jumps, &events.kinks}) {
     std::sort(times->begin(), times->end());

@@ -10,6 +10,7 @@ namespace linepack::model {
 struct Events {
   std::vector<double> jumps;
   std::vector<double> kinks;
+  std::vector<int> formulas;  ///< The curves that are expressions, whose events are unknown.
 };
 
 Events events_of(const Case& problem);

@@ -82,14 +82,16 @@ class TopologyCheck {
   }
 
   /// A part needs a level from a node. So does a zone of it that compressors cut off, unless one of
-  /// them holds a pressure there.
+  /// them holds a pressure there or has a limit that can tie the two sides together.
   void check_levels() {
     const double start = problem_.settings.start;
     const auto is_open = [&](const Edge& edge) { return mode(edge, start) != Mode::closed; };
     Groups parts = group(is_open);
     Groups zones = group([&](const Edge& edge) {
-      return is_open(edge) &&
-             (edge.type != EdgeType::compressor || held_by(edge, start) <= SetPoint::ratio);
+      if (!is_open(edge)) return false;
+      if (edge.type != EdgeType::compressor || held_by(edge, start) <= SetPoint::ratio) return true;
+      const Equipment& unit = problem_.equipment[edge.equipment];
+      return !std::isnan(unit.max_ratio) || !std::isnan(unit.max_power);
     });
     Groups passive = group(
         [&](const Edge& edge) { return is_open(edge) && held_by(edge, start) == SetPoint::none; });

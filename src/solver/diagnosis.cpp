@@ -102,7 +102,7 @@ std::string Diagnosis::bad_signal() const {
                      edges_.at(unit.index), unit.value);
 }
 
-std::string Diagnosis::fault_of_iterate(const Newton& newton) const {
+std::string Diagnosis::fault_of_iterate(const Newton& newton, bool was_drained) const {
   const Reading x(equations_.unknowns);
   const Reading rows(newton.residual());
   const size_t first_node = equations_.first_node();
@@ -128,6 +128,22 @@ std::string Diagnosis::fault_of_iterate(const Newton& newton) const {
                        equations_.gas.objection_to(outside.value));
   }
 
+  const Suspect stalled = worst_link([&](int link) {
+    const Links::Link& ends = equations_.links[link];
+    const double lift = equations_.enthalpy[ends.to] - equations_.enthalpy[ends.from];
+    const bool runs = equations_.links.edge(link).type == model::EdgeType::compressor &&
+                      is_active(equations_.links.states[link]) &&
+                      equations_.links.states[link] != EquipmentState::shut;
+    return std::pair(runs && lift > 8 * equations_.reference.enthalpy ? lift : 0, lift);
+  });
+  if (stalled.index >= 0) {
+    return fmt::format(
+        "the ratio of compressor \"{}\" has no bound: no gas can reach it, or none can leave; "
+        "close it too, or give it a max_ratio",
+        edges_.at(stalled.index));
+  }
+  if (was_drained) return {};
+
   std::vector<double> volume(equations_.network.nodes.size());
   for (const LocalEdge& edge : equations_.network.edges) {
     for (const int node : {edge.from, edge.to}) volume[node] += edge.cells;
@@ -150,30 +166,48 @@ std::string Diagnosis::fault_of_iterate(const Newton& newton) const {
       cut_off.value > 0 ? "in" : "out");
 }
 
+/// The edge that is shut or at a limit and has the most lopsided pressures, if they are that.
+std::string Diagnosis::blocking_edge() const {
+  const Suspect edge = worst_link([&](int link) {
+    const EquipmentState state = equations_.settled.states[link];
+    const Links::Link& ends = equations_.links[link];
+    const double gap = std::abs(equations_.enthalpy[ends.to] - equations_.enthalpy[ends.from]);
+    const bool blocks = state == EquipmentState::closed || state >= EquipmentState::shut;
+    return std::pair(blocks && gap > equations_.reference.enthalpy ? gap : 0,
+                     static_cast<double>(state));
+  });
+  if (edge.index < 0) return {};
+  return fmt::format(" Gas is held back by \"{}\", whose state is {}.", edges_.at(edge.index),
+                     model::equipment_state_names.at(static_cast<size_t>(edge.value)));
+}
+
 std::string Diagnosis::explain(const Newton& newton, Integrator& integrator) const {
+  const double usual = equations_.gas.pressure(equations_.reference.density);
+  const bool was_drained =
+      worst_node([&](int node) {
+        const double pressure =
+            equations_.gas_at(node, integrator.last_good(equations_.first_node() + node)).pressure;
+        return std::pair(pressure < 1e-3 * usual ? 1.0 : 0.0, pressure);
+      }).index >= 0;
   std::string cause = bad_signal();
-  if (cause.empty()) cause = fault_of_iterate(newton);
+  if (cause.empty()) cause = fault_of_iterate(newton, was_drained);
   const bool was_choked = newton.reason() > 0 && equations_.totals.pipes.choked > 0;
   integrator.undo();
+  equations_.spread_enthalpy(Reading(equations_.unknowns));
   if (cause.empty()) {
-    const Suspect fast = fastest_cell();
+    const double mach = fastest_cell().score;
     const double epsilon = std::sqrt(equations_.pipes.set.settings.epsilon_squared);
-    const double usual = equations_.gas.pressure(equations_.reference.density);
-    const Reading x(equations_.unknowns);
-    const Suspect drained = worst_node([&](int node) {
-      const double pressure = equations_.gas_at(node, x[equations_.first_node() + node]).pressure;
-      return std::pair(pressure < 0.05 * usual ? 1.0 : 0.0, pressure);
-    });
-    if (epsilon * fast.score > 0.8 || (was_choked && epsilon >= 1 && fast.score < 0.05)) {
+    if (epsilon * mach > 0.8 || (was_choked && epsilon >= 1 && mach < 0.05)) {
       cause = "the flow turns sonic";
-    } else if (was_choked || fast.score > 0.2 || drained.index >= 0) {
+    } else if (was_choked || mach > 0.2 || was_drained) {
       cause = "the demand cannot be met, and the pressure collapses";
     } else {
       cause = fmt::format("Newton's method does not converge ({})",
                           SNESConvergedReasons[newton.reason()]);
     }
   }
-  return fmt::format("{}. {}", cause, weakest_places());
+  const std::string places = weakest_places();
+  return fmt::format("{}. {}{}", cause, places, blocking_edge());
 }
 
 }  // namespace linepack::solver

@@ -10,7 +10,7 @@ namespace linepack::solver {
 /// Says why a solve failed, in terms of the network. All calls are collective.
 class Diagnosis {
  public:
-  Diagnosis(const Equations& equations, const Names& nodes, const Names& edges)
+  Diagnosis(Equations& equations, const Names& nodes, const Names& edges)
       : equations_(equations), nodes_(nodes), edges_(edges) {}
 
   /// Looks at the failed iterate, undoes it, and looks at the last good state.
@@ -34,9 +34,10 @@ class Diagnosis {
   Suspect worst_link(Score score) const;
   [[nodiscard]] Suspect fastest_cell() const;
   [[nodiscard]] std::string bad_signal() const;
-  [[nodiscard]] std::string fault_of_iterate(const Newton& newton) const;
+  [[nodiscard]] std::string fault_of_iterate(const Newton& newton, bool was_drained) const;
+  [[nodiscard]] std::string blocking_edge() const;
 
-  const Equations& equations_;
+  Equations& equations_;
   const Names& nodes_;
   const Names& edges_;
 };

@@ -224,6 +224,7 @@ void Equations::node_rows(double* rows) {
   totals.pipes.mass_defect += defect;
   totals.inflow -= leaving;
   totals.energy_inflow -= energy_leaving;
+  if (stage_.takes_impulse) return;
   if (lowest < lowest_enthalpy_ || highest > highest_enthalpy_) ++totals.refused;
   // An iterate this far out would overflow the laws of the equipment.
   const double usual = gas.at(reference.density).enthalpy;

@@ -18,6 +18,9 @@ struct Stage {
   double rate = 0;  ///< 1/Δt; 0 gives the steady equations.
   /// False on the way to a steady start: gas has no inertia, and initial.pressure_at holds.
   bool is_physical = true;
+  /// True for a stage that is no result. When a flow jumps, the gas that must start or stop within
+  /// it gives the node an enthalpy that grows like 1/Δt.
+  bool takes_impulse = false;
 };
 
 /// Sums over the whole network at the last residual; the same on all ranks.

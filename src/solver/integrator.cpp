@@ -43,29 +43,41 @@ void Integrator::book(model::LedgerRow& row, double length) const {
   row.dissipated += length * totals.pipes.dissipation;
 }
 
-bool Integrator::step(Newton& newton, model::Method method, double end) {
+bool Integrator::step(Newton& newton, Scheme scheme, double end) {
   const double length = end - ledger.time;
-  const double share = method == model::Method::euler ? 1 : 1 - std::numbers::sqrt2 / 2;
+  const double share = scheme == Scheme::euler          ? 1
+                       : scheme == Scheme::euler_halves ? 0.5
+                                                        : 1 - std::numbers::sqrt2 / 2;
   const double part = share * length;
   // The trend of a much shorter step is mostly noise.
   const double reach = part <= 8 * last_length_ ? part / last_length_ : 0;
   model::LedgerRow row = ledger;
   double switched = 0;
   physics::Shift shift{1, reach, true};
-  if (method != model::Method::euler) {
-    if (!solve(newton, {ledger.time + part, 1 / part}, shift)) return false;
+  if (scheme != Scheme::euler) {
+    const Stage first{ledger.time + part, 1 / part, true, scheme == Scheme::euler_halves};
+    if (!solve(newton, first, shift)) return false;
     book(row, length - part);
     switched = equations_.totals.switched;
     const double blend = (1 - share) / share;
     shift = {blend, reach > 0 && switched == 0 ? blend : 0, false};
   }
-  if (!solve(newton, {end, 1 / part}, shift)) return false;
+  const bool is_extrapolated = scheme == Scheme::second_order;
+  const bool is_solved =
+      !(is_extrapolated && switched > 0) && solve(newton, {end, 1 / part}, shift);
+  switched += equations_.totals.switched;
+  if (is_extrapolated && switched > 0) {
+    undo();
+    return step(newton, Scheme::euler_halves, end);
+  }
+  if (!is_solved) return false;
   book(row, part);
   row.time = end;
   ledger = row;
+  last_scheme = scheme;
   equations_.settled = equations_.outcome;
   // Nothing but its trend would move a node that a switch has left without gas volume.
-  last_length_ = switched + equations_.totals.switched == 0 && !after_jump_ ? length : 0;
+  last_length_ = switched == 0 && !after_jump_ ? length : 0;
   after_jump_ = false;
   return true;
 }

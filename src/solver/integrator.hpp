@@ -5,12 +5,17 @@
 //   Y = y + γΔt f(Y),        y_new = y + (1 − γ)Δt f(Y) + γΔt f(y_new).
 //
 // It is L-stable, and its last stage is its result, so y_new meets the node equations. Each stage
-// is an Euler step of γΔt: from y, and then from y + (1 − γ)/γ (Y − y).
+// is an Euler step of γΔt: from y, and then from y + (1 − γ)/γ (Y − y). Like every method of its
+// order it can overshoot, and a check valve would keep the overshoot for good. So where the
+// solution is not smooth it gives way to two halves of Euler, which is the same scheme with γ =
+// 1/2.
 
 #include "model/results.hpp"
 #include "solver/newton.hpp"
 
 namespace linepack::solver {
+
+enum class Scheme { euler, euler_halves, second_order };
 
 class Integrator {
  public:
@@ -21,11 +26,13 @@ class Integrator {
   void settle(double time);
 
   /// Collective. After a failure the unknowns are the failed iterate, until undo().
-  bool step(Newton& newton, model::Method method, double end);
+  bool step(Newton& newton, Scheme scheme, double end);
   /// Collective. An Euler step towards the steady state of the current time; rate 0 goes all the
   /// way.
   bool relax(Newton& newton, double rate);
   void undo();
+  /// The unknown that undo() would bring back.
+  [[nodiscard]] double last_good(std::size_t place) const { return previous_[place]; }
 
   /// Steps start their iteration from the trend of the last one. Neither the trend before a jump
   /// nor that across it is of use.
@@ -46,6 +53,7 @@ class Integrator {
   void aim_at(const std::vector<double>& guess, double length);
 
   model::LedgerRow ledger;
+  Scheme last_scheme = Scheme::euler;  ///< That which the last step ended up with.
 
  private:
   bool solve(Newton& newton, const Stage& stage, physics::Shift shift);

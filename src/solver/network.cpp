@@ -56,6 +56,7 @@ Listing list(const model::Case& problem) {
     census.points += edge.cells + 1;
     census.widest_area = std::max(census.widest_area, edge.area);
     census.mean_length += edge.length;
+    census.longest_cell = std::max(census.longest_cell, edge.length / edge.cells);
   }
   if (census.cells == 0) {
     census.widest_area = census.mean_length = 1;

@@ -27,6 +27,7 @@ struct Census {
   std::int64_t points = 0;
   double widest_area = 0;
   double mean_length = 0;
+  double longest_cell = 0;
   bool has_tanks = false;
 };
 

@@ -45,7 +45,7 @@ Newton::Newton(Equations& equations, JunctionLu& lu, const std::string& prefix, 
                 [this](Vec in, Vec out) { precondition(in, out); }),
       linearised_at_(equations.unknowns) {
   check(SNESSetType(snes_, SNESNEWTONLS));
-  check(SNESSetTolerances(snes_, tolerance, 0, 0, 50, 1'000'000'000));
+  check(SNESSetTolerances(snes_, tolerance, 0, 0, 400, 1'000'000'000));
   // The balances are linear, so one iteration makes them exact however good the start was.
   check(SNESSetForceIteration(snes_, PETSC_TRUE));
   check(SNESSetDivergenceTolerance(snes_, -1));
@@ -98,6 +98,7 @@ Newton::Newton(Equations& equations, JunctionLu& lu, const std::string& prefix, 
   PetscReal step_tolerance = 0;
   check(SNESGetTolerances(snes_, nullptr, nullptr, &step_tolerance, nullptr, nullptr));
   wants_step_norms_ = step_tolerance > 0;
+  has_own_limit_ = has_option(prefix, "-snes_max_it");
 }
 
 void Newton::evaluate(Vec x, Vec f) {
@@ -196,6 +197,7 @@ void Newton::search(SNESLineSearch line_search) {
 void Newton::judge(PetscInt iteration, SNESConvergedReason* reason) {
   if (iteration == 0) {
     polishes_ = switches_ = 0;
+    last_switch_ = 0;
     return;
   }
   if (*reason < 0) return;
@@ -203,10 +205,14 @@ void Newton::judge(PetscInt iteration, SNESConvergedReason* reason) {
   if (equations_.totals.restless > 0) {
     constexpr unsigned patience = 6;
     ++switches_;
+    last_switch_ = iteration;
     equations_.links.switch_states(switches_ > patience ? switches_ : 0);
     check(SNESComputeFunction(snes_, equations_.unknowns, residual_));
     *reason = SNES_CONVERGED_ITERATING;
   }
+  // The long limit on iterations is for equipment that keeps switching.
+  if (*reason == SNES_CONVERGED_ITERATING && iteration >= last_switch_ + 50 && !has_own_limit_)
+    *reason = SNES_DIVERGED_MAX_IT;
   if (*reason != SNES_CONVERGED_FNORM_ABS) return;
   const physics::PipeTotals& sums = equations_.totals.pipes;
   const double round_off =

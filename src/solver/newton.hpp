@@ -44,6 +44,8 @@ class Newton {
   bool wants_step_norms_ = false;
   bool is_at_guess_ = false;
   Vec linearised_at_ = nullptr;
+  bool has_own_limit_ = false;
+  PetscInt last_switch_ = 0;
   unsigned switches_ = 0;
   unsigned polishes_ = 0;
 };

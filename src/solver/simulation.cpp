@@ -37,6 +37,7 @@ struct Common {
     for (auto* values : {&gas.table_pressure, &gas.table_density, &events.jumps, &events.kinks}) {
       model::broadcast_sequence(*values, comm);
     }
+    model::broadcast_sequence(events.formulas, comm);
     size_t count = curves.size();
     model::broadcast(count, comm);
     curves.resize(count);

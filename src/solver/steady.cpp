@@ -40,8 +40,9 @@ void reach_steady_state(Equations& equations, Newton& newton, Integrator& integr
     length *= growth;
     growth = std::min(4.0, growth * 1.5);
   }
-  throw refuse(fmt::format("the network does not settle. {} {}", diagnosis.highest_pressure(),
-                           diagnosis.weakest_places()));
+  const std::string highest = diagnosis.highest_pressure();
+  throw refuse(
+      fmt::format("the network does not settle. {} {}", highest, diagnosis.weakest_places()));
 }
 
 bool is_fixed_loss(const Equations& equations, int link) {

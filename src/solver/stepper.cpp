@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numbers>
 
 #include "linepack/error.hpp"
 
@@ -30,7 +31,9 @@ Stepper::Stepper(const model::Settings& settings, const model::Events& events, E
       diagnosis_(diagnosis),
       counters_(counters),
       grid_origin_(settings.start),
-      last_jump_(settings.start) {
+      last_jump_(settings.start),
+      start_is_jump_(settings.initial != model::Start::steady ||
+                     std::ranges::binary_search(events.jumps, settings.start)) {
   if (std::isnan(settings.tolerance)) return;
   integrator.save(start_);
   integrator.save(coarse_);
@@ -47,6 +50,7 @@ std::map<std::string, double*> Stepper::memory() {
 void Stepper::mark_jump() {
   integrator_.mark_jump();
   last_jump_ = integrator_.ledger.time;
+  start_is_jump_ = true;
   rung_ = std::min(rung_, 0.0);
 }
 
@@ -64,6 +68,40 @@ double Stepper::shortest() const {
   const double now = integrator_.ledger.time;
   return std::max(1e-4 * std::min(settings_.step, equations_.crossing_time()),
                   1e3 * slack(now, settings_.step));
+}
+
+Scheme Stepper::scheme(double length) const {
+  const double now = integrator_.ledger.time;
+  const bool follows_jump = now == last_jump_ && (now != settings_.start || start_is_jump_);
+  if (settings_.method == model::Method::second_order) {
+    return follows_jump ? Scheme::euler_halves : Scheme::second_order;
+  }
+  // In a step this short the impulse of a jump would swamp the pressure; a first half takes it.
+  const double cell_time = settings_.epsilon * equations_.network.census.longest_cell /
+                           std::sqrt(equations_.reference.enthalpy);
+  return follows_jump && length < 0.1 * cell_time ? Scheme::euler_halves : Scheme::euler;
+}
+
+/// A whole step and its halves can all hit the same phase of a wave, and then they agree.
+bool Stepper::resolves_formulas(double length) const {
+  return std::ranges::all_of(events_.formulas, [&](int curve) {
+    const auto at = [&](double share) {
+      return equations_.signal({.scale = 1, .curve = curve},
+                               integrator_.ledger.time + share * length);
+    };
+    const double start = at(1e-9);
+    const double middle = at(0.5);
+    const double end = at(1);
+    const double allowed = 0.25 * (std::abs(middle - start) + std::abs(end - middle)) +
+                           1e-4 * (1e-6 + std::abs(middle));
+    for (int sample = 1; sample <= 12; ++sample) {
+      const double s = std::fmod(sample * std::numbers::phi, 1.0);
+      const double parabola =
+          start + s * (end - start) + s * (1 - s) * (4 * middle - 2 * (start + end));
+      if (std::abs(at(s) - parabola) > allowed) return false;
+    }
+    return true;
+  });
 }
 
 void Stepper::recover(double length) {
@@ -87,12 +125,15 @@ void Stepper::step(double limit) {
 void Stepper::fixed_step(double limit) {
   const double now = integrator_.ledger.time;
   const double regular = std::fmin(settings_.step, settings_.max_step);
+  // A jump just before a regular time must not leave a sliver of a step.
+  if (now == last_jump_ && grid_origin_ + (grid_steps_ + 1) * regular - now < 1e-2 * regular)
+    ++grid_steps_;
   const double grid = grid_origin_ + (grid_steps_ + 1) * regular;
   const double goal = landing(grid, limit);
   double end = goal;
   for (;; piece_ = (end - now) / 2) {
     end = goal - now <= 1.01 * piece_ ? goal : now + std::min(piece_, (goal - now) / 2);
-    if (integrator_.step(newton_, settings_.method, end)) break;
+    if (integrator_.step(newton_, scheme(end - now), end)) break;
     recover(end - now);
   }
   piece_ *= 2;
@@ -143,16 +184,18 @@ double Stepper::gap_to_coarse() const {
 
 double Stepper::try_halves(double end) {
   const double now = integrator_.ledger.time;
-  const model::Method method = settings_.method;
-  if (!integrator_.step(newton_, method, end)) return physics::unset;
+  const double length = end - now;
+  const Scheme first = scheme(length);
+  if (!integrator_.step(newton_, first, end)) return physics::unset;
   const bool is_smooth = integrator_.has_trend();
+  // Richardson: halving divides the error by 4, or by 2.
+  const double error_per_gap = integrator_.last_scheme == Scheme::second_order ? 1. / 3 : 1;
   integrator_.save(coarse_);
   integrator_.restore(start_);
-  is_smooth ? integrator_.aim_at(coarse_.unknowns, end - now) : integrator_.mark_jump();
-  if (!integrator_.step(newton_, method, (now + end) / 2)) return physics::unset;
-  if (!integrator_.step(newton_, method, end)) return physics::unset;
-  // Richardson: halving divides the error by 2 or by 4.
-  return gap_to_coarse() / (method == model::Method::euler ? 1 : 3) / allowance(end - now);
+  is_smooth ? integrator_.aim_at(coarse_.unknowns, length) : integrator_.mark_jump();
+  if (!integrator_.step(newton_, first, now + length / 2)) return physics::unset;
+  if (!integrator_.step(newton_, scheme(length), end)) return physics::unset;
+  return error_per_gap * gap_to_coarse() / allowance(length);
 }
 
 void Stepper::controlled_step(double limit) {
@@ -166,6 +209,10 @@ void Stepper::controlled_step(double limit) {
     const double count = std::ceil(distance / wanted - 1e-9);
     const double end = landing(now + (count < 100 ? distance / count : wanted), limit);
     const double length = end - now;
+    if (length > shortest() && !resolves_formulas(length)) {
+      rung_ = std::floor(4 * std::log2(length / 2 / settings_.step));
+      continue;
+    }
     const double error = try_halves(end);
 
     // Lengths come from a ladder, so that round-off does not change them.
@@ -173,6 +220,14 @@ void Stepper::controlled_step(double limit) {
         std::isnan(error) ? 0.25 : std::clamp(std::pow(0.7 / error, 1 / order), 0.1, 2.5);
     const double next = std::max(length * factor, shortest() / 2);
     const double rung = std::floor(4 * std::log2(next / settings_.step) + 1e-6);
+    // Just after a jump a few steps may be past help, but a run of them would never end.
+    if (error > 1 && length <= shortest() && ++hopeless_steps_ > 1000) {
+      integrator_.restore(start_);
+      throw Error(Fault::no_solution, fmt::format("time.tolerance = {:g} Pa cannot be met at t = "
+                                                  "{:.7g} s, even in steps of {:.2g} s; loosen it",
+                                                  settings_.tolerance, now, length));
+    }
+    if (error <= 1) hopeless_steps_ = 0;
     if (error <= 1 || (error > 1 && length <= shortest())) {
       rung_ = factor >= 1 ? std::max(rung_, rung) : rung;
       return;

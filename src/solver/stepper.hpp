@@ -26,6 +26,10 @@ class Stepper {
  private:
   /// The end of a step that would like to reach `wanted`.
   [[nodiscard]] double landing(double wanted, double limit) const;
+  /// For the next step, of this length.
+  [[nodiscard]] Scheme scheme(double length) const;
+  /// Whether the times at which a step samples the expressions show how they run between.
+  [[nodiscard]] bool resolves_formulas(double length) const;
   void fixed_step(double limit);
   void controlled_step(double limit);
   /// The error of going to `end` in two halves over what is allowed; NaN if a solve fails.
@@ -48,7 +52,9 @@ class Stepper {
   double grid_steps_ = 0;
   double piece_ = HUGE_VAL;  ///< The longest step, while failed ones are being redone.
   double last_jump_;
+  bool start_is_jump_;
   double rung_ = 0;  ///< A controlled step is time.step × 2^(rung/4).
+  int hopeless_steps_ = 0;
   Integrator::Snapshot start_, coarse_;
 };
 

@@ -26,7 +26,7 @@ namespace linepack::testing {
 TEST_CASE("steps and records allocate nothing") {
   Sketch sketch = random_network(5, true);
   sketch.settings.method = GENERATE(model::Method::euler, model::Method::second_order);
-  sketch.settings.tolerance = GENERATE(model::unset, 0.1 * bar);
+  if (GENERATE(false, true)) sketch.settings.tolerance = 0.1 * bar;
   solver::Simulation simulation(sketch, MPI_COMM_WORLD);
   simulation.start(sketch);
   const auto step = [&] {

@@ -133,6 +133,16 @@ TEST_CASE("each limit of a compressor takes over and lets go again") {
   CHECK(run.created_energy() < energy_noise);
 }
 
+TEST_CASE("a limit gives the level to a part that a flow set point leaves without one") {
+  Station station(EdgeType::compressor, SetPoint::flow, 35, 0);
+  station.outflow("sink", constant(30));
+  station.equipment[0].max_ratio = 1.3;
+  const History run = simulate(station);
+  CHECK(run.state("unit", 0) == State::max_ratio);
+  CHECK(run.pressure("out", 0) ==
+        near(1.3 * std::sqrt(3600 * bar * bar - station.resistance * 900)));
+}
+
 TEST_CASE("parallel compressors share the flow, also after a trip and a start") {
   Station station(EdgeType::compressor, SetPoint::outlet_pressure, 70 * bar, 65 * bar);
   station

@@ -48,6 +48,28 @@ TEST_CASE("a demand behind a closed valve is named") {
   expect_failure(sketch, {"3: no solution after t = 900 s", "demand at node \"plant\"", "7 kg/s"});
 }
 
+TEST_CASE("the unit that is in the way is named") {
+  Sketch sketch = one_pipe(0);
+  sketch.pipe("line", "out", "plant", 2e4, 0.5);
+  sketch.outflow("plant", constant(20));
+  SECTION("a regulator that faces the wrong way") {
+    sketch.unit(model::EdgeType::control_valve, "regulator", "out", "town",
+                model::SetPoint::outlet_pressure, constant(40 * bar));
+    expect_failure(sketch,
+                   {"3: no steady state", "held back by \"regulator\", whose state is shut"});
+  }
+  SECTION("a compressor whose suction valve closes") {
+    sketch.unit(model::EdgeType::valve, "gate", "town", "in").mode = sketch.steps({0, 600}, {1, 0});
+    sketch.unit(model::EdgeType::compressor, "booster", "in", "out",
+                model::SetPoint::outlet_pressure, constant(70 * bar));
+    expect_failure(sketch,
+                   {"3: no solution after t = 600 s", "compressor \"booster\" has no bound"});
+    sketch.equipment[1].max_ratio = 1.5;
+    sketch.settings.end = 1200;
+    CHECK(simulate(sketch).flow("booster") == Approx(0).margin(1e-6));
+  }
+}
+
 TEST_CASE("a signal that stops being a number is named") {
   Sketch sketch = one_pipe(0);
   sketch.outflow("town", sketch.formula("sqrt(1000 - t)"));

@@ -132,6 +132,52 @@ TEST_CASE("a jump acts on the steps after it") {
   CHECK(run.counters.steps == 11);
 }
 
+TEST_CASE("the second-order method leaves no overshoot behind a regulator") {
+  Sketch sketch;
+  sketch.settings.method = Method::second_order;
+  sketch.pipe("feed", "source", "in", 2e4);
+  const bool jumps = GENERATE(true, false);
+  sketch.unit(model::EdgeType::control_valve, "unit", "in", "out", model::SetPoint::outlet_pressure,
+              sketch.ramps({600, jumps ? 600.0 : 630.0}, {30 * bar, 40 * bar}));
+  sketch.node("out").volume = 100;
+  sketch.pressure("source", constant(70 * bar));
+  const History run = simulate(sketch);
+  CHECK(run.pressure("out") == Approx(40 * bar).epsilon(1e-9));
+  CHECK(run.mass_drift() < 1e-12);
+}
+
+TEST_CASE("a very short step after a jump of flow gives a pressure within Joukowsky's") {
+  Sketch sketch;
+  const double area = sketch.pipe("pipe", "source", "sink", 2e4, 0.5, 4).area;
+  sketch.pressure("source", constant(50 * bar));
+  sketch.outflow("sink", sketch.steps({0, 119.9999}, {10, 30}));
+  sketch.settings.end = 240;
+  sketch.settings.method = GENERATE(Method::euler, Method::second_order);
+  const History merged = simulate(sketch);
+  CHECK(step_ends(merged) == std::vector<double>{0, 60, 119.9999, 180, 240});
+  sketch.settings.end = 120;
+  const History sliver = simulate(sketch);
+  const double drop = sliver.pressure("sink", 0) - sliver.pressure("sink");
+  CHECK(drop > 0);
+  CHECK(drop < sound_speed * 20 / area);
+}
+
+TEST_CASE("controlled steps see a wave whose period is their own length", "[serial]") {
+  Sketch sketch;
+  sketch.pipe("pipe", "source", "sink", 1e5, 0.5);
+  sketch.pressure("source", constant(50 * bar));
+  sketch.outflow("sink", sketch.formula("20 + 10*sin(4*pi*t/3600)"));
+  sketch.settings = {
+      .end = 2 * hour, .step = 5, .method = Method::second_order, .record_every = hour};
+  const History reference = simulate(sketch);
+  sketch.settings.method = Method::euler;
+  sketch.settings.step = hour;
+  sketch.settings.tolerance = 0.01 * bar;
+  CHECK(pressure_gap(simulate(sketch), reference) < 0.03 * bar);
+  sketch.settings.tolerance = 1e-20;
+  CHECK_THAT(failure_of([&] { simulate(sketch); }), contains_text("3: time.tolerance"));
+}
+
 TEST_CASE("a step that fails is redone in pieces, and counted") {
   Sketch sketch = day(false);
   sketch.settings = {.epsilon = 0, .end = 2 * hour, .step = hour, .record_every = hour};
