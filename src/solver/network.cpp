@@ -119,6 +119,13 @@ OwnedDm create_dm(Listing listing, const model::Case& problem, MPI_Comm comm) {
   return dm;
 }
 
+/// Debian's PETSc with 64-bit indices is linked to a PT-Scotch with 32-bit ones, and crashes in it.
+bool has_unfit_scotch() {
+  void* index_size = nullptr;
+  check(PetscDLSym(nullptr, "SCOTCH_numSizeof", &index_size));
+  return index_size != nullptr && reinterpret_cast<int (*)()>(index_size)() != sizeof(PetscInt);
+}
+
 }  // namespace
 
 PetscInt count_before(PetscInt count, MPI_Comm comm) {
@@ -142,6 +149,8 @@ Network::Network(const model::Case& problem, MPI_Comm comm)
 
   OwnedDm dm;
   Event("NetworkCreate").time([&] { dm = create_dm(std::move(listing), problem, comm); });
+  DefaultOptions defaults;
+  if (has_unfit_scotch()) defaults.set("", "-petscpartitioner_type", "simple");
   Event("NetworkSpread").time([&] { check(DMNetworkDistribute(dm.out(), 0)); });
 
   PetscInt first_vertex = 0;
