@@ -94,7 +94,7 @@ def ranks(bench: Bench) -> Iterator[Row]:
             bench.generated_case(bench.pipes),
             f"time.end={bench.hours} h",
             ranks=count,
-            options=("-partition_view", "-log_view"),
+            options=("-balance_view", "-log_view"),
             keep_pressure=True,
         )
         first = first or run

@@ -20,7 +20,7 @@ struct LaneTypes {
 };
 
 template <class T>
-inline constexpr int width_of = sizeof(T) / sizeof(double);
+inline constexpr int width_of = sizeof(T) / 8;
 
 template <class T>
 LINEPACK_INLINE T splat(double value) {

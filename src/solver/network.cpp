@@ -189,7 +189,7 @@ Network::Network(const model::Case& problem, MPI_Comm comm)
   check(DMNetworkGetPlex(dm, &plex));
   check(DMGetPointSF(plex, &points));
   Event("NetworkOrder").time([&] { renumber(points, first_vertex, vertex_count); });
-  if (has_option("", "-partition_view")) view();
+  if (has_option("", "-balance_view")) view();
 }
 
 void Network::renumber(PetscSF points, PetscInt first_vertex, int vertex_count) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "linepack/error.hpp"
+#include "solver/common.hpp"
 #include "solver/starting_state.hpp"
 #include "solver/state.hpp"
 #include "solver/steady.hpp"
@@ -17,44 +18,6 @@ namespace {
 // run with constant data must not drift from it.
 constexpr double step_tolerance = 1e-11;
 constexpr double steady_tolerance = 1e-13;
-
-/// What every rank needs of the case.
-struct Common {
-  Common(const model::Case& problem, MPI_Comm comm) {
-    if (model::rank_of(comm) == 0) {
-      settings = problem.settings;
-      gas = problem.gas;
-      curves = problem.curves;
-      events = model::events_of(problem);
-    }
-    model::broadcast(settings, comm);
-    model::broadcast_sequence(gas.law, comm);
-    for (double* value :
-         {&gas.sound_speed, &gas.temperature, &gas.molar_mass, &gas.viscosity, &gas.kappa,
-          &gas.exponent, &gas.critical_pressure, &gas.critical_temperature}) {
-      model::broadcast(*value, comm);
-    }
-    for (auto* values : {&gas.table_pressure, &gas.table_density, &events.jumps, &events.kinks}) {
-      model::broadcast_sequence(*values, comm);
-    }
-    model::broadcast_sequence(events.formulas, comm);
-    size_t count = curves.size();
-    model::broadcast(count, comm);
-    curves.resize(count);
-    for (model::Curve& curve : curves) {
-      model::broadcast(curve.kind, comm);
-      model::broadcast_sequence(curve.knots, comm);
-      model::broadcast_sequence(curve.values, comm);
-      model::broadcast_sequence(curve.formula, comm);
-      model::broadcast_sequence(curve.variable, comm);
-    }
-  }
-
-  model::Settings settings;
-  physics::GasSpec gas;
-  std::vector<model::Curve> curves;
-  model::Events events;
-};
 
 void require(bool holds, const std::string& message) {
   if (!holds) throw Error(Fault::bad_input, message);

@@ -42,6 +42,7 @@ Sketch day(bool with_jumps) {
 
 std::vector<double> step_ends(const History& run) {
   std::vector<double> ends;
+  ends.reserve(run.ledger.size());
   for (const model::LedgerRow& row : run.ledger) ends.push_back(row.time);
   return ends;
 }
