@@ -32,9 +32,9 @@ class TopologyCheck {
   explicit TopologyCheck(const Case& problem)
       : problem_(problem), signal_(problem.curves), gas_(problem.gas) {}
 
-  std::vector<std::string> run() {
+  std::vector<std::string> run(bool is_steady) {
     const Settings& settings = problem_.settings;
-    if (settings.initial == Start::steady) check_levels();
+    if (is_steady || settings.initial == Start::steady) check_levels();
     check_range(settings.rest_pressure, "initial.rest_pressure");
     check_time(settings.start, "");
     // Later ones are left to the run, which stops at the same faults.
@@ -248,8 +248,8 @@ class TopologyCheck {
 
 }  // namespace
 
-std::vector<std::string> check_topology(const Case& problem) {
-  return TopologyCheck(problem).run();
+std::vector<std::string> check_topology(const Case& problem, bool is_steady) {
+  return TopologyCheck(problem).run(is_steady);
 }
 
 }  // namespace linepack::model

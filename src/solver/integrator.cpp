@@ -43,7 +43,7 @@ void Integrator::book(model::LedgerRow& row, double length) const {
   row.dissipated += length * totals.pipes.dissipation;
 }
 
-bool Integrator::step(Newton& newton, Scheme scheme, double end) {
+bool Integrator::step(Newton& newton, Scheme scheme, double end, double signal_time) {
   const double length = end - ledger.time;
   const double share = scheme == Scheme::euler          ? 1
                        : scheme == Scheme::euler_halves ? 0.5
@@ -64,11 +64,11 @@ bool Integrator::step(Newton& newton, Scheme scheme, double end) {
   }
   const bool is_extrapolated = scheme == Scheme::second_order;
   const bool is_solved =
-      !(is_extrapolated && switched > 0) && solve(newton, {end, 1 / part}, shift);
+      !(is_extrapolated && switched > 0) && solve(newton, {signal_time, 1 / part}, shift);
   switched += equations_.totals.switched;
   if (is_extrapolated && switched > 0) {
     undo();
-    return step(newton, Scheme::euler_halves, end);
+    return step(newton, Scheme::euler_halves, end, signal_time);
   }
   if (!is_solved) return false;
   book(row, part);

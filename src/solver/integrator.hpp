@@ -25,8 +25,9 @@ class Integrator {
   /// Equations::totals and Equations::outcome must be theirs.
   void settle(double time);
 
-  /// Collective. After a failure the unknowns are the failed iterate, until undo().
-  bool step(Newton& newton, Scheme scheme, double end);
+  /// Collective. `signal_time` is `end` to within rounding, and is when the last stage reads its
+  /// signals. After a failure the unknowns are the failed iterate, until undo().
+  bool step(Newton& newton, Scheme scheme, double end, double signal_time);
   /// Collective. An Euler step towards the steady state of the current time; rate 0 goes all the
   /// way.
   bool relax(Newton& newton, double rate);

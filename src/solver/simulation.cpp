@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "linepack/error.hpp"
+#include "model/topology.hpp"
 #include "solver/common.hpp"
 #include "solver/starting_state.hpp"
 #include "solver/state.hpp"
@@ -190,6 +191,9 @@ void Simulation::start(const model::Case& problem) {
 
 void Simulation::start_steady_only(const model::Case& problem) {
   const QuietErrors quiet;
+  if (settings().initial != model::Start::steady) {
+    model::on_root(parts_->network.comm, [&] { model::check_topology(problem, true); });
+  }
   parts_->solve_steady(problem, "");
   parts_->watch.look(time());
 }

@@ -104,6 +104,12 @@ bool Stepper::resolves_formulas(double length) const {
   });
 }
 
+bool Stepper::attempt(Scheme scheme, double end) {
+  // A record's time may be rounded to just past a jump, which must not act yet.
+  const double jump = first_after(events_.jumps, end - slack(end, settings_.step));
+  return integrator_.step(newton_, scheme, end, std::min(end, jump));
+}
+
 void Stepper::recover(double length) {
   if (length <= shortest()) {
     const double now = integrator_.ledger.time;
@@ -133,7 +139,7 @@ void Stepper::fixed_step(double limit) {
   double end = goal;
   for (;; piece_ = (end - now) / 2) {
     end = goal - now <= 1.01 * piece_ ? goal : now + std::min(piece_, (goal - now) / 2);
-    if (integrator_.step(newton_, scheme(end - now), end)) break;
+    if (attempt(scheme(end - now), end)) break;
     recover(end - now);
   }
   piece_ *= 2;
@@ -186,15 +192,15 @@ double Stepper::try_halves(double end) {
   const double now = integrator_.ledger.time;
   const double length = end - now;
   const Scheme first = scheme(length);
-  if (!integrator_.step(newton_, first, end)) return physics::unset;
+  if (!attempt(first, end)) return physics::unset;
   const bool is_smooth = integrator_.has_trend();
   // Richardson: halving divides the error by 4, or by 2.
   const double error_per_gap = integrator_.last_scheme == Scheme::second_order ? 1. / 3 : 1;
   integrator_.save(coarse_);
   integrator_.restore(start_);
   is_smooth ? integrator_.aim_at(coarse_.unknowns, length) : integrator_.mark_jump();
-  if (!integrator_.step(newton_, first, now + length / 2)) return physics::unset;
-  if (!integrator_.step(newton_, scheme(length), end)) return physics::unset;
+  if (!attempt(first, now + length / 2)) return physics::unset;
+  if (!attempt(scheme(length), end)) return physics::unset;
   return error_per_gap * gap_to_coarse() / allowance(length);
 }
 

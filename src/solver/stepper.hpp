@@ -30,6 +30,7 @@ class Stepper {
   [[nodiscard]] Scheme scheme(double length) const;
   /// Whether the times at which a step samples the expressions show how they run between.
   [[nodiscard]] bool resolves_formulas(double length) const;
+  bool attempt(Scheme scheme, double end);
   void fixed_step(double limit);
   void controlled_step(double limit);
   /// The error of going to `end` in two halves over what is allowed; NaN if a solve fails.

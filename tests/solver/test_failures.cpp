@@ -1,5 +1,6 @@
 #include "history.hpp"
 #include "model/topology.hpp"
+#include "solver/simulation.hpp"
 #include "support/catch.hpp"
 
 namespace linepack::testing {
@@ -101,6 +102,12 @@ TEST_CASE("faults of the topology are named before any solve") {
   SECTION("a part without a level") {
     sketch.pipe("island", "north", "south", 1e3);
     expect_failure(sketch, {"2: ", "no pressure level", "initial.pressure_at.north"});
+    sketch.settings.initial = model::Start::rest;
+    sketch.settings.rest_pressure = 50 * bar;
+    CHECK(simulate(sketch).pressure("north") == Approx(50 * bar));
+    solver::Simulation simulation(sketch, MPI_COMM_WORLD);
+    CHECK_THAT(failure_of([&] { simulation.start_steady_only(sketch); }),
+               contains_text("no pressure level"));
   }
   SECTION("a compressor in a loop of open edges") {
     sketch.unit(EdgeType::compressor, "booster", "town", "high", model::SetPoint::ratio,

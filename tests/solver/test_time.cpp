@@ -127,6 +127,7 @@ TEST_CASE("a jump acts on the steps after it") {
   sketch.settings = {
       .end = 1, .step = 0.1, .initial = model::Start::rest, .rest_pressure = 50 * bar};
   sketch.settings.method = GENERATE(Method::euler, Method::second_order);
+  if (GENERATE(false, true)) sketch.settings.record_every = 0.1;  // 3 × 0.1 is over 0.3
   sketch.outflow("b", sketch.steps({0, 0.3, 0.75}, {0, 2, 0}));
   const History run = simulate(sketch);
   CHECK(run.ledger.back().mass_in == Approx(-0.9).epsilon(1e-12));
